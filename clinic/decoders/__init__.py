@@ -1,0 +1,1 @@
+"""Decoders: one contract, one file each."""

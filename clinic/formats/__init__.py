@@ -1,0 +1,1 @@
+"""The XDF writer and the readers of EEG files."""

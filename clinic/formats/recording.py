@@ -1,0 +1,24 @@
+"""What every reader of EEG files gives."""
+
+from dataclasses import dataclass
+
+from clinic.dsp.arrays import Floats
+from clinic.dsp.channels import Channel
+
+
+@dataclass(frozen=True)
+class Event:
+    onset_s: float
+    name: str
+    duration_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A whole file. `samples` is (n_samples, n_channels); voltages are in microvolts."""
+
+    rate_hz: float
+    channels: tuple[Channel, ...]
+    samples: Floats
+    events: tuple[Event, ...]
+    notes: tuple[str, ...] = ()

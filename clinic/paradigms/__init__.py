@@ -1,0 +1,1 @@
+"""Protocols, and the one signal path from samples and cues to decisions."""

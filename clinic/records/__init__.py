@@ -1,0 +1,1 @@
+"""The database, and what staff do with it."""

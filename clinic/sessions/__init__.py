@@ -1,0 +1,1 @@
+"""Runs a session: source, paradigm, recording, records and outputs."""

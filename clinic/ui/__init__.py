@@ -1,0 +1,1 @@
+"""The windows. They only show state and gather values."""
