@@ -1,0 +1,52 @@
+"""Causal filters that keep their state from one block to the next."""
+
+import numpy as np
+from scipy import signal
+
+from clinic.dsp.arrays import Floats
+
+
+class BandPass:
+    """A Butterworth band-pass over (n_samples, n_channels) blocks.
+
+    It starts in the steady state of its first sample: a DC-coupled amplifier has offsets of
+    millivolts, and a filter started from zero would ring with them for many seconds.
+    """
+
+    def __init__(self, band_hz: tuple[float, float], rate_hz: float, order: int = 4) -> None:
+        self._sections = signal.butter(order, band_hz, "bandpass", fs=rate_hz, output="sos")
+        self._offset: Floats | None = None
+        self._state = np.empty(0)
+
+    def __call__(self, block: Floats) -> Floats:
+        if self._offset is None:
+            # A band-pass has no gain at DC, so this is the steady state, without rounding error.
+            self._offset = block[0].copy()
+            self._state = np.zeros((len(self._sections), 2, block.shape[1]))
+        filtered, self._state = signal.sosfilt(
+            self._sections, block - self._offset, axis=0, zi=self._state
+        )
+        return np.asarray(filtered, dtype=np.float64)
+
+
+class GapFiller:
+    """Holds the last good value over NaN and infinity, which would poison a filter for good."""
+
+    # Ten volts: no amplifier gives this, and its square is far from overflowing.
+    _LIMIT_UV = 1e7
+
+    def __init__(self) -> None:
+        self._last: Floats | None = None
+
+    def __call__(self, block: Floats) -> tuple[Floats, bool]:
+        """Give the mended block, and whether anything had to be mended."""
+        good = np.abs(block) < self._LIMIT_UV
+        mended = not good.all()
+        if mended:
+            first = np.zeros(block.shape[1]) if self._last is None else self._last
+            rows = np.where(good, np.arange(1, len(block) + 1)[:, None], 0)
+            block = np.take_along_axis(
+                np.vstack([first, block]), np.maximum.accumulate(rows, axis=0), axis=0
+            )
+        self._last = block[-1]
+        return block, mended
