@@ -1,0 +1,20 @@
+"""The decoders that a protocol can name."""
+
+from importlib import import_module
+
+from clinic.decoders.contract import Decoder, Settings, Setup
+
+# Each module has a `DecoderSettings` model and `make(settings, setup)`.
+DECODERS = {
+    "apnn": "clinic.decoders.apnn",
+}
+
+
+def settings_model(name: str) -> type[Settings]:
+    model: type[Settings] = import_module(DECODERS[name]).DecoderSettings
+    return model
+
+
+def make_decoder(name: str, settings: Settings, setup: Setup) -> Decoder:
+    decoder: Decoder = import_module(DECODERS[name]).make(settings, setup)
+    return decoder
