@@ -1,0 +1,120 @@
+"""The one signal path: samples and cues in, decisions out.
+
+Live, replayed and evaluated EEG all come through here. The engine is clocked by samples alone.
+It gathers them into steps and works on whole steps, so how they arrive changes no bit of any
+result.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from clinic.decoders.contract import STEP_S, Setup
+from clinic.decoders.registry import make_decoder
+from clinic.decoders.state import State
+from clinic.dsp.arrays import Floats
+from clinic.dsp.blinks import BlinkCanceller
+from clinic.dsp.channels import EOG, Hand
+from clinic.dsp.erd import ERD_BANDS_HZ
+from clinic.dsp.filters import BandPass, GapFiller
+from clinic.dsp.levels import ArtefactGate
+from clinic.dsp.spectra import BandPower
+from clinic.paradigms.events import NONE, Cue, Output, Step
+from clinic.paradigms.protocol import Protocol
+from clinic.paradigms.trials import POWER_WINDOW_S, Seen, TrialBook
+
+
+class Engine:
+    """One run. `learnt` is the state in a snapshot; `carried` is from today's previous run."""
+
+    def __init__(
+        self,
+        protocol: Protocol,
+        sites: tuple[str, ...],
+        rate_hz: float,
+        hand: Hand,
+        *,
+        adaptive: bool,
+        learnt: State | None = None,
+        carried: State | None = None,
+    ) -> None:
+        carried = carried or State()
+        channels = tuple(site for site in sites if site != EOG)
+        self._rate_hz = rate_hz
+        self._classes = protocol.rules.classes
+        self._eeg = [sites.index(site) for site in channels]
+        self._eog = sites.index(EOG) if EOG in sites and protocol.signal.blink_canceller else None
+        self._fill = GapFiller()
+        self._filter = BandPass(protocol.signal.band_hz, rate_hz)
+        self._canceller = BlinkCanceller(len(channels), rate_hz, carried.part("blinks").arrays)
+        self._gate = ArtefactGate(len(channels), carried.part("gate").arrays.get("level"))
+        self._window = round(POWER_WINDOW_S * rate_hz)
+        self._power = BandPower(list(ERD_BANDS_HZ.values()), rate_hz, self._window)
+        setup = Setup(
+            channels, rate_hz, self._classes, hand, learnt or State(), carried.part("decoder")
+        )
+        self._decoder = make_decoder(protocol.decoder.name, protocol.decoder.settings, setup)
+        self._book = TrialBook(
+            self._classes, channels, rate_hz, self._decoder.learn if adaptive else None
+        )
+        self._pending = np.empty((0, len(sites)))
+        self._recent = np.empty((0, len(channels)))
+        self._was_spoilt = False
+        self._n_steps = 0
+        self._n_used = 0
+
+    def cue(self, cue: Cue) -> None:
+        """Cues come in order, each before any sample past it is fed; earlier is fine."""
+        self._book.cue(cue)
+
+    def feed(self, samples: Floats) -> list[Output]:
+        """Take any number of (n_samples, n_sites) raw samples, in microvolts."""
+        pending = np.vstack([self._pending, samples])
+        outputs: list[Output] = []
+        while len(pending) >= (length := self._step_end(self._n_steps + 1) - self._n_used):
+            self._n_steps += 1
+            self._n_used += length
+            outputs.extend(self._step(np.ascontiguousarray(pending[:length])))
+            pending = pending[length:]
+        self._pending = pending
+        return outputs
+
+    def finish(self) -> list[Output]:
+        """End the run. A trial that has not run its length is void."""
+        end = self._n_used + len(self._pending)
+        return [*self._book.advance(end), *self._book.complete(end), *self._book.abandon(end)]
+
+    def learnt(self) -> State:
+        return self._decoder.learnt()
+
+    def carried(self) -> State:
+        return State.of_parts(
+            blinks=State(self._canceller.state()),
+            gate=State({"level": self._gate.level.history}),
+            decoder=self._decoder.carried(),
+        )
+
+    def _step_end(self, number: int) -> int:
+        return int(number * STEP_S * self._rate_hz + 1e-6)
+
+    def _step(self, raw: Floats) -> Iterator[Output]:
+        now = self._n_used
+        yield from self._book.advance(now)
+        raw, mended = self._fill(raw)
+        filtered = self._filter(raw)
+        eeg = filtered[:, self._eeg]
+        if self._eog is not None:
+            eeg = self._canceller(eeg, filtered[:, self._eog])
+        flat = not np.ptp(raw[:, self._eeg], axis=0).any()
+        spoilt = flat or mended or self._gate(eeg)
+        # A window is longer than a step, so it still holds the step before.
+        artefact, self._was_spoilt = spoilt or self._was_spoilt, spoilt
+
+        features = self._decoder.observe(eeg, artefact)
+        decision = None if features is None or flat else self._decoder.decide(features)
+        yield Step(now, NONE if decision is None else self._classes[decision.label], artefact)
+
+        self._recent = np.vstack([self._recent, eeg])[-self._window :]
+        power = self._power(self._recent.T) if len(self._recent) == self._window else None
+        self._book.add(Seen(now, artefact, features, decision, power))
+        yield from self._book.complete(now)

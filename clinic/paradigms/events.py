@@ -1,0 +1,66 @@
+"""What goes into the signal path besides samples, and what comes out of it.
+
+Time is a count of samples from the start of the run. A step "at" sample n has seen n samples.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+REST = "rest"
+NONE = "none"
+
+# Band power in uV^2, by cue, then band, then channel.
+Powers = Mapping[str, Mapping[str, Mapping[str, float]]]
+
+
+@dataclass(frozen=True)
+class Cue:
+    """The start of a phase, which lasts `length` samples unless the next cue cuts it short.
+
+    A trial is complete when the phase that `ends_trial` has run its length. If a cue from
+    outside the trial comes first, the trial is void.
+    """
+
+    sample: int
+    name: str
+    length: int = 0
+    trial: int | None = None
+    ends_trial: bool = False
+    stage: str = ""  # what the patient sees, where one cue has several pictures
+
+
+@dataclass(frozen=True)
+class Step:
+    sample: int
+    decision: str
+    artefact: bool
+
+
+@dataclass(frozen=True)
+class Phase:
+    """A scored phase. `decided` is the newest sample that its verdict used."""
+
+    cue: str
+    start: int
+    length: int
+    steps: int
+    correct_steps: int
+    artefact_steps: int
+    verdict: str
+    decided: int
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A trial that is over. A void one has no phases: it is neither scored nor learnt from."""
+
+    number: int
+    start: int
+    end: int
+    void: bool
+    learnt: bool
+    phases: tuple[Phase, ...]
+    powers: Powers
+
+
+Output = Step | Trial

@@ -1,0 +1,74 @@
+"""The cues of a recorded file, from its own events."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from random import Random
+
+from clinic.errors import ClinicError
+from clinic.formats.recording import Recording
+from clinic.paradigms.events import REST, Cue
+from clinic.paradigms.protocol import Protocol
+
+
+@dataclass(frozen=True)
+class FileCues:
+    cues: tuple[Cue, ...]
+    notes: tuple[str, ...]
+
+
+def parse_event_map(text: str) -> dict[str, str]:
+    """Read `T0=rest,T1=imagery`."""
+    renamed: dict[str, str] = {}
+    for pair in filter(str.strip, text.split(",")):
+        old, _, new = map(str.strip, pair.rpartition("="))
+        if not old or not new:
+            raise ClinicError(
+                f"'{pair.strip()}' in the event map is not EVENT=CUE, as in T0=rest,T1=imagery."
+            )
+        if renamed.setdefault(old, new) != new:
+            raise ClinicError(f"The event map gives '{old}' two different names.")
+    return renamed
+
+
+def cues_from_file(
+    protocol: Protocol, recording: Recording, renamed: Mapping[str, str], source: str
+) -> FileCues:
+    """Make trials of a file's events: each is a task phase with the rest before it, if any.
+
+    A phase lasts as long as its event, or the protocol's length if it has none, and is cut
+    short by the next cue or the end of the file.
+    """
+    usual_s: dict[str, float] = {}
+    for trial in protocol.timing.trials(2, Random(0)):
+        for phase in trial:
+            usual_s.setdefault(phase.cue, phase.length_s)
+    known = {REST, *protocol.rules.classes}
+    rate_hz, n_samples = recording.rate_hz, len(recording.samples)
+    spans, passed_over = [], Counter[str]()
+    for event in sorted(recording.events, key=lambda event: event.onset_s):
+        name = renamed.get(event.name, event.name)
+        start = round(event.onset_s * rate_hz)
+        if name not in known:
+            passed_over[name] += 1
+        elif 0 <= start < n_samples:
+            spans.append(
+                (start, start + round((event.duration_s or usual_s[name]) * rate_hz), name)
+            )
+
+    cues: list[Cue] = []
+    number = 1
+    following = [*spans[1:], (n_samples, n_samples, REST)]
+    for (start, end, name), (limit, _, next_name) in zip(spans, following, strict=False):
+        in_trial = name != REST or next_name != REST
+        length = min(end, limit) - start
+        cues.append(Cue(start, name, length, number if in_trial else None, name != REST))
+        number += name != REST
+
+    listed = ", ".join(f"{name} ({count})" for name, count in passed_over.most_common(12))
+    if number == 1:
+        tasks = " or ".join(name for name in protocol.rules.classes if name != REST)
+        advice = f"Its other events are {listed}; rename them with --events." if listed else ""
+        raise ClinicError(f"{source} has no {tasks} cue. {advice}".strip())
+    notes = (f"Passed over events that the protocol does not know: {listed}.",) if listed else ()
+    return FileCues(tuple(cues), notes)

@@ -1,0 +1,27 @@
+"""The phases of a grasp trial."""
+
+from collections.abc import Sequence
+from random import Random
+
+from pydantic import Field
+
+from clinic.paradigms.contract import PlannedPhase, Timing
+from clinic.paradigms.events import REST
+
+IMAGERY = "imagery"
+
+
+class GraspTiming(Timing):
+    rest_s: float = Field(default=5.0, ge=1, le=60)
+    ball_s: float = Field(default=2.0, ge=0.5, le=10)
+    close_s: float = Field(default=5.0, ge=1, le=60)
+    open_s: float = Field(default=5.0, ge=1, le=60)
+
+    def trials(self, count: int, random: Random) -> list[Sequence[PlannedPhase]]:
+        trial = (
+            PlannedPhase(REST, self.rest_s, "rest"),
+            PlannedPhase("ball", self.ball_s, "ball"),
+            PlannedPhase(IMAGERY, self.close_s, "close"),
+            PlannedPhase(IMAGERY, self.open_s, "open"),
+        )
+        return [trial] * count

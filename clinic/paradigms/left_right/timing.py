@@ -1,0 +1,25 @@
+"""The phases of a left-right trial."""
+
+from collections.abc import Sequence
+from random import Random
+
+from pydantic import Field
+
+from clinic.paradigms.contract import PlannedPhase, Timing
+from clinic.paradigms.events import REST
+
+SIDES = ("left", "right")
+
+
+class LeftRightTiming(Timing):
+    rest_s: float = Field(default=4.0, ge=1, le=60)
+    close_s: float = Field(default=5.0, ge=1, le=60)
+
+    def trials(self, count: int, random: Random) -> list[Sequence[PlannedPhase]]:
+        # As many of each as can be, in an order that neither patient nor decoder can foresee.
+        sides = (random.sample(SIDES, 2) * count)[:count]
+        random.shuffle(sides)
+        return [
+            (PlannedPhase(REST, self.rest_s, "rest"), PlannedPhase(side, self.close_s, side))
+            for side in sides
+        ]

@@ -1,0 +1,76 @@
+"""Which of a stream's or a file's channels a protocol uses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clinic.dsp.arrays import Floats
+from clinic.dsp.channels import EOG, Channel, site_of
+from clinic.errors import ClinicError
+from clinic.paradigms.protocol import Protocol
+
+_NOT_SIGNAL = {"counter", "trigger", "stim", "markers", "digitalios"}
+
+
+@dataclass(frozen=True)
+class Montage:
+    """The sites in use, with each one's column in the source and its factor to microvolts."""
+
+    sites: tuple[str, ...]
+    columns: tuple[int, ...]
+    to_uv: tuple[float, ...]
+    notes: tuple[str, ...] = ()
+
+    def take(self, samples: NDArray[np.generic]) -> Floats:
+        return np.asarray(samples[:, self.columns], dtype=np.float64) * self.to_uv
+
+
+def choose_montage(
+    protocol: Protocol,
+    channels: Sequence[Channel],
+    rate_hz: float,
+    source: str,
+    fixed: Sequence[str] | None = None,
+) -> Montage:
+    """Match channels to the protocol, or to the `fixed` sites that a course already uses.
+
+    `source` names the stream or file in messages.
+    """
+    _check_rate(protocol, rate_hz, source)
+    plan = protocol.channels
+    present = [site_of(c.label) if c.kind.lower() not in _NOT_SIGNAL else "" for c in channels]
+    columns: dict[str, int] = {}
+    notes = []
+    for site in fixed or dict.fromkeys(plan.needed + plan.optional):
+        found = next((s for s in (site, *plan.stand_ins.get(site, ())) if s in present), None)
+        if found is None:
+            continue
+        if present.count(found) > 1 and site != EOG:
+            raise ClinicError(f"{source} has more than one channel called {found}.")
+        columns[site] = present.index(found)
+        if found != site:
+            notes.append(f"{found} stands in for {site}.")
+    # The forehead channel feeds only the blink canceller, so a decoder stays valid without it.
+    missing = [site for site in fixed or plan.needed if site not in columns and site != EOG]
+    if missing:
+        user = "this course's decoder uses" if fixed else f"the protocol {protocol.name} needs"
+        labels = ", ".join(channel.label or "(no label)" for channel in channels)
+        raise ClinicError(
+            f"{source} has no channel {' or '.join(missing)}, which {user}. "
+            f"Its channels are: {labels}."
+        )
+    if protocol.signal.blink_canceller and EOG not in columns:
+        notes.append("There is no EOG channel, so blinks are not cancelled.")
+    to_uv = tuple(channels[column].to_uv for column in columns.values())
+    return Montage(tuple(columns), tuple(columns.values()), to_uv, tuple(notes))
+
+
+def _check_rate(protocol: Protocol, rate_hz: float, source: str) -> None:
+    least_hz = 2 * protocol.signal.band_hz[1]
+    if not rate_hz > least_hz:
+        raise ClinicError(
+            f"{source} is sampled at {rate_hz:g} Hz, and the protocol {protocol.name} "
+            f"needs more than {least_hz:g} Hz."
+        )

@@ -1,0 +1,122 @@
+"""The typed model of a protocol file: the plan for many days."""
+
+from collections.abc import Iterable
+from random import Random
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    Field,
+    SerializeAsAny,
+    StrictInt,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from clinic.decoders.contract import Settings
+from clinic.decoders.registry import DECODERS, settings_model
+from clinic.dsp.channels import site_of
+from clinic.errors import ClinicError
+from clinic.paradigms.contract import Paradigm, Timing
+from clinic.paradigms.registry import PARADIGMS
+
+Site = Annotated[str, AfterValidator(site_of)]
+
+
+def _one_of(name: str, known: Iterable[str]) -> str:
+    if name not in known:
+        raise ValueError(f"'{name}' is not one of {', '.join(known)}")
+    return name
+
+
+class CoursePlan(Settings):
+    sessions: StrictInt = Field(default=10, ge=1, le=365)
+    adaptive_sessions: tuple[StrictInt, ...] = (1, 2)
+    runs: StrictInt = Field(default=10, ge=1, le=100)
+    trials: StrictInt = Field(default=5, ge=1, le=200)
+    rest_between_runs_s: float = Field(default=120, ge=0, le=3600)
+
+    @field_validator("adaptive_sessions")
+    @classmethod
+    def _learns_first(cls, numbers: tuple[int, ...]) -> tuple[int, ...]:
+        if min(numbers, default=0) != 1:
+            raise ValueError("must start at session 1, or there would be no decoder to freeze")
+        return numbers
+
+
+class ChannelPlan(Settings):
+    needed: tuple[Site, ...] = Field(min_length=1)
+    optional: tuple[Site, ...] = ()
+    stand_ins: dict[Site, tuple[Site, ...]] = Field(default_factory=dict)
+
+
+class SignalPlan(Settings):
+    band_hz: tuple[float, float] = (0.5, 45.0)
+    blink_canceller: bool = True
+
+    @field_validator("band_hz")
+    @classmethod
+    def _rising(cls, band: tuple[float, float]) -> tuple[float, float]:
+        if not 0 < band[0] < band[1]:
+            raise ValueError("must be [low, high], with low above 0 and below high")
+        return band
+
+
+class DecoderPlan(Settings):
+    name: Annotated[str, AfterValidator(lambda name: _one_of(name, DECODERS))]
+    settings: SerializeAsAny[Settings] = Field(default_factory=dict, validate_default=True)
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _of_this_decoder(cls, table: Any, info: ValidationInfo) -> Settings:
+        if "name" not in info.data:
+            return Settings()
+        return settings_model(info.data["name"]).model_validate(table)
+
+
+class Protocol(Settings):
+    format: Literal[1] = 1
+    name: str = Field(min_length=1, max_length=60)
+    description: str = Field(default="", max_length=2000)
+    paradigm: Annotated[str, AfterValidator(lambda name: _one_of(name, PARADIGMS))]
+    course: CoursePlan = CoursePlan()
+    timing: SerializeAsAny[Timing] = Field(default_factory=dict, validate_default=True)
+    channels: ChannelPlan
+    signal: SignalPlan = SignalPlan()
+    decoder: DecoderPlan
+
+    @field_validator("timing", mode="before")
+    @classmethod
+    def _of_this_paradigm(cls, table: Any, info: ValidationInfo) -> Timing:
+        if "paradigm" not in info.data:
+            return Timing()
+        return PARADIGMS[info.data["paradigm"]].timing.model_validate(table)
+
+    @model_validator(mode="after")
+    def _fits_one_recording(self) -> Self:
+        if self.run_s > 3600:
+            raise ValueError("a run would last over an hour; use fewer trials and more runs")
+        return self
+
+    @property
+    def rules(self) -> Paradigm:
+        return PARADIGMS[self.paradigm]
+
+    @property
+    def run_s(self) -> float:
+        trials = self.timing.trials(self.course.trials, Random(0))
+        return sum(phase.length_s for trial in trials for phase in trial)
+
+    @property
+    def session_s(self) -> float:
+        plan = self.course
+        return plan.runs * self.run_s + (plan.runs - 1) * plan.rest_between_runs_s
+
+    def with_decoder(self, name: str) -> Self:
+        """Give this protocol with another decoder, at that decoder's default settings."""
+        if name == self.decoder.name:
+            return self
+        if name not in DECODERS:
+            raise ClinicError(f"There is no decoder '{name}'. Use one of {', '.join(DECODERS)}.")
+        return self.model_copy(update={"decoder": DecoderPlan(name=name)})

@@ -1,0 +1,55 @@
+"""The cues of a live run, on the clock of its samples."""
+
+from collections import deque
+from random import Random
+
+from clinic.paradigms.events import Cue
+from clinic.paradigms.protocol import Protocol
+
+# Lets the patient settle and the filters fill, so that the first scored step has a decision.
+READY_S = 3.0
+READY, PAUSE, END = "ready", "pause", "end"
+
+
+class Timeline:
+    """Gives each cue when its sample has come. A trial cut by a pause is given again."""
+
+    def __init__(self, protocol: Protocol, rate_hz: float, random: Random) -> None:
+        self._rate_hz = rate_hz
+        self._trials = protocol.timing.trials(protocol.course.trials, random)
+        self._done = 0
+        self._started = 0
+        self._last: Cue | None = None
+        self._waiting: deque[Cue] = deque()
+        self.resume(0)
+
+    @property
+    def next_sample(self) -> int | None:
+        return self._waiting[0].sample if self._waiting else None
+
+    def pop(self) -> Cue:
+        cue = self._waiting.popleft()
+        last = self._last
+        if last is not None and last.ends_trial and cue.sample >= last.sample + last.length:
+            self._done += 1
+        self._started = cue.trial or self._started
+        self._last = cue
+        return cue
+
+    def interrupt(self, sample: int, name: str) -> None:
+        """Drop all that was planned, and give `PAUSE` or `END` at this sample."""
+        self._waiting = deque([Cue(sample, name, stage=name)])
+
+    def resume(self, sample: int) -> None:
+        def at(time_s: float) -> int:
+            return sample + int(time_s * self._rate_hz + 1e-6)
+
+        self._waiting = deque([Cue(sample, READY, at(READY_S) - sample, stage=READY)])
+        time_s = READY_S
+        for number, trial in enumerate(self._trials[self._done :], self._started + 1):
+            for index, phase in enumerate(trial, 1):
+                start, end = at(time_s), at(time_s + phase.length_s)
+                last = index == len(trial)
+                self._waiting.append(Cue(start, phase.cue, end - start, number, last, phase.stage))
+                time_s += phase.length_s
+        self._waiting.append(Cue(at(time_s), END, stage=END))
