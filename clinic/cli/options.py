@@ -1,0 +1,78 @@
+"""What several commands share."""
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from clinic.records.store import Store
+
+
+def _keep_data_dir(context: click.Context, _: click.Parameter, value: Path | None) -> None:
+    if value is not None:
+        context.meta["data_dir"] = value
+
+
+# On the root and on every command, so that it may stand on either side of the command's name.
+data_dir_option = click.option(
+    "--data-dir",
+    type=click.Path(file_okay=False, path_type=Path),
+    expose_value=False,
+    callback=_keep_data_dir,
+    help="The data folder. Otherwise CLINIC_DATA_DIR, or the platform's own.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+events_option = click.option(
+    "--events",
+    metavar="MAP",
+    default="",
+    help="Rename a file's events, as in T0=rest,T1=imagery,T2=imagery.",
+)
+
+
+class IsoDate(click.ParamType[date]):
+    name = "date"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> date:
+        try:
+            return date.fromisoformat(str(value).strip())
+        except ValueError:
+            self.fail(f"'{value}' is not a real date written as YYYY-MM-DD.", param, ctx)
+
+
+def data_dir() -> Path:
+    from platformdirs import user_data_path
+
+    given = click.get_current_context().meta.get("data_dir") or os.environ.get("CLINIC_DATA_DIR")
+    return Path(given).expanduser() if given else user_data_path("bci-clinic", appauthor=False)
+
+
+def open_store() -> "Store":
+    from clinic.records.store import Store
+
+    return click.get_current_context().with_resource(Store(data_dir()))
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(value, indent=2, allow_nan=False, default=_plain))
+
+
+def _plain(value: object) -> str:
+    return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def note(text: str) -> None:
+    """Say something beside the result, on standard error, where it cannot spoil JSON."""
+    click.echo(text, err=True)
