@@ -1,0 +1,67 @@
+"""`clinic inspect`: what an EEG file holds."""
+
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from clinic.cli.options import data_dir_option, json_option, note, print_json, print_table
+from clinic.dsp.channels import site_of
+
+if TYPE_CHECKING:
+    from clinic.formats.recording import Recording
+
+
+@click.command("inspect")
+@click.argument("file", type=click.Path(readable=False, path_type=Path))
+@json_option
+@data_dir_option
+def command(file: Path, as_json: bool) -> None:
+    """Show the rate, channels and events of an EDF, BDF, GDF, BrainVision or XDF file."""
+    from clinic.formats.readers import read_recording
+
+    recording = read_recording(file)
+    if as_json:
+        print_json({"file": file, **_summary(recording)})
+    else:
+        _print_tables(file, recording)
+
+
+def _summary(recording: "Recording") -> dict[str, object]:
+    channels = recording.channels
+    return {
+        "rate": recording.rate_hz,
+        "channels": [channel.label for channel in channels],
+        "sites": [site_of(channel.label) for channel in channels],
+        "kinds": [channel.kind for channel in channels],
+        "units": [channel.unit for channel in channels],
+        "samples": len(recording.samples),
+        "duration_s": len(recording.samples) / recording.rate_hz,
+        "event_counts": Counter(event.name for event in recording.events),
+        "events": [asdict(event) for event in recording.events],
+        "notes": recording.notes,
+    }
+
+
+def _print_tables(file: Path, recording: "Recording") -> None:
+    n_samples, rate_hz = len(recording.samples), recording.rate_hz
+    click.echo(click.format_filename(file))
+    click.echo(f"{n_samples:,} samples at {rate_hz:g} Hz ({n_samples / rate_hz:.1f} s)\n")
+    print_table(
+        ("Channel", "Site", "Kind", "Unit"),
+        ((c.label, site_of(c.label), c.kind, c.unit) for c in recording.channels),
+    )
+    click.echo()
+    counts = Counter(event.name for event in recording.events)
+    first_s = {event.name: event.onset_s for event in reversed(recording.events)}
+    if counts:
+        print_table(
+            ("Event", "Count", "First at"),
+            ((name, count, f"{first_s[name]:.2f} s") for name, count in counts.items()),
+        )
+    else:
+        click.echo("No events.")
+    for text in recording.notes:
+        note(text)
