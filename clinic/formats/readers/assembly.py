@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -41,9 +40,10 @@ def assemble(
     if unscaled:
         notes.append(f"With no unit of voltage, values are as stored in {listed(unscaled)}.")
     finite = np.isfinite(samples).all(axis=0)
-    if not finite.all():
-        broken = [c.label for c, whole in zip(channels, finite, strict=True) if not whole]
+    if broken := [channels[int(column)].label for column in np.flatnonzero(~finite)]:
         notes.append(f"Some samples are not numbers in {listed(broken)}.")
+    if outside := sum(not 0 <= round(e.onset_s * rate_hz) <= len(samples) for e in events):
+        notes.append(f"Events before the first sample or after the last: {outside}.")
     return Recording(
         rate_hz,
         tuple(replace(c, unit=MICROVOLTS) if is_voltage(c) else c for c in channels),
@@ -51,15 +51,6 @@ def assemble(
         tuple(sorted(events, key=lambda event: event.onset_s)),
         tuple(notes),
     )
-
-
-def annotated_events(annotations: Any) -> list[Event]:
-    """Take the events from MNE's annotations, where a duration of 0 stands for none."""
-    columns = annotations.onset, annotations.description, annotations.duration
-    return [
-        Event(float(onset_s), str(name).strip(), float(duration_s) or None)
-        for onset_s, name, duration_s in zip(*columns, strict=True)
-    ]
 
 
 def listed(labels: Sequence[str], most: int = 6) -> str:

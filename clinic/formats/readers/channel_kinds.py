@@ -26,7 +26,7 @@ def describe(label: str, unit: str, stated_kind: str = "") -> Channel:
     """Describe a channel as it is in the file, before any scaling."""
     if _COUNTER.fullmatch(stated_kind) or _COUNTER.fullmatch(label):
         return Channel(label, COUNTER, "")
-    if _TRIGGER.fullmatch(stated_kind) or _TRIGGER.fullmatch(label):
+    if names_trigger(stated_kind) or names_trigger(label):
         return Channel(label, TRIGGER, "")
     unit = MICROVOLTS if _MICRO.fullmatch(unit.strip().lower()) else unit.strip()
     if stated_kind:
@@ -34,6 +34,10 @@ def describe(label: str, unit: str, stated_kind: str = "") -> Channel:
     if other := _OTHER_BODY_SIGNAL.match(label):
         return Channel(label, other[1].upper().replace("EKG", "ECG"), unit)
     return Channel(label, EOG if site_of(label) == EOG else "EEG", unit)
+
+
+def names_trigger(text: str) -> bool:
+    return _TRIGGER.fullmatch(text) is not None
 
 
 def holds_codes(channel: Channel) -> bool:

@@ -7,27 +7,28 @@ from typing import Any
 
 import numpy as np
 
-from clinic.dsp.arrays import Floats
 from clinic.errors import ClinicError
-from clinic.formats.readers.assembly import annotated_events, assemble, listed
-from clinic.formats.readers.channel_kinds import describe, holds_codes
-from clinic.formats.readers.edf_header import EdfHeader, Signal, read_header
+from clinic.formats.readers.edf_header import ANNOTATION_LABELS, EdfHeader, read_header
 from clinic.formats.readers.guards import check_extent, damaged, file_size, no_signal
-from clinic.formats.recording import Recording
+from clinic.formats.readers.records import assemble_signals, length_notes
+from clinic.formats.recording import Event, Recording
 
 _RECORD_START = re.compile(rb"[+-]\d+\.?\d*(?=[\x14\x15])")
 
 
 def read_edf(path: Path) -> Recording:
     header = read_header(path)
-    signals = {str(i): s for i, s in enumerate(header.signals) if not s.is_annotations}
+    signals = {str(i): s for i, s in enumerate(header.signals) if s.label not in ANNOTATION_LABELS}
     if not signals:
         raise no_signal(path, "it holds only annotations, as a hypnogram does")
     if header.record_s <= 0:
         raise damaged(path, f"its header says that a record lasts {header.record_s:g} s")
     per_record = max(signal.per_record for signal in signals.values())
     rate_hz = per_record / header.record_s
-    n_records, notes = _whole_records(path, header)
+    n_records, spare_bytes = divmod(file_size(path) - len(header.raw), header.record_bytes)
+    if n_records > header.n_records > 0 and spare_bytes:
+        raise damaged(path, "it is longer than its header says, and not by whole blocks")
+    notes = length_notes(path, n_records, header.n_records, header.record_s)
     check_extent(path, n_records * per_record, len(signals), rate_hz)
 
     with path.open("rb") as file:
@@ -38,22 +39,16 @@ def read_edf(path: Path) -> Recording:
         _refuse_gaps(path, header, annotations, rate_hz)
     encoding = _encoding(b"".join(annotations))
     raw = _load(header, content, encoding)
-    samples, events = raw.get_data().T, annotated_events(raw.annotations)
+    samples, events = raw.get_data().T, _events(raw.annotations)
     del raw
-
-    channels = [describe(signal.label, signal.unit) for signal in signals.values()]
-    for column, (name, signal) in enumerate(signals.items()):
-        if signal.per_record < per_record and holds_codes(channels[column]):
-            # Resampling would ring around each step and invent codes.
-            codes = _load(header, content, encoding, [name]).get_data()[0]
-            samples[:, column] = codes[np.arange(len(samples)) * signal.per_record // per_record]
-        if signal.label.lower() == "status":
-            samples[:, column] = _status_codes(signal, samples[:, column])
-    if slower := [s.label for s in signals.values() if s.per_record < per_record]:
-        notes.append(f"Slower channels were resampled to {rate_hz:g} Hz: {listed(slower)}.")
-    if uncalibrated := [s.label for s in signals.values() if not s.gain]:
-        notes.append(f"The header gives no scale for {listed(uncalibrated)}: sizes may be wrong.")
-    return assemble(rate_hz, channels, samples, events, notes)
+    return assemble_signals(
+        rate_hz,
+        signals,
+        samples,
+        lambda key: _load(header, content, encoding, [key]).get_data()[0],
+        events,
+        notes,
+    )
 
 
 def _load(header: EdfHeader, content: bytes, encoding: str, only: list[str] | None = None) -> Any:
@@ -70,33 +65,18 @@ def _load(header: EdfHeader, content: bytes, encoding: str, only: list[str] | No
     )
 
 
-def _status_codes(signal: Signal, physical: Floats) -> Floats:
-    """Some writers give the Status channel the EEG's scale, though its codes are stored bare."""
-    if not signal.gain or np.abs(physical - np.rint(physical)).max() <= abs(signal.gain):
-        return physical
-    return np.rint((physical - signal.offset) / signal.gain)
-
-
-def _whole_records(path: Path, header: EdfHeader) -> tuple[int, list[str]]:
-    present, spare_bytes = divmod(file_size(path) - len(header.raw), header.record_bytes)
-    if present == 0:
-        raise damaged(path, "it ends before its first whole block of samples")
-    present_s, stated_s = present * header.record_s, header.n_records * header.record_s
-    if present < header.n_records:
-        return present, [f"The file is cut short: it holds {present_s:g} s of {stated_s:g} s."]
-    if header.n_records <= 0:
-        return present, [f"The recording was not closed properly; it holds {present_s:g} s."]
-    if present > header.n_records and spare_bytes:
-        raise damaged(path, "it is longer than its header says, and not by whole blocks")
-    if present > header.n_records:
-        return present, [f"The header says {stated_s:g} s, but the file holds {present_s:g} s."]
-    return present, []
+def _events(annotations: Any) -> list[Event]:
+    columns = annotations.onset, annotations.description, annotations.duration
+    return [
+        Event(float(onset_s), str(name).strip(), float(duration_s) or None)
+        for onset_s, name, duration_s in zip(*columns, strict=True)
+    ]
 
 
 def _annotation_records(header: EdfHeader, content: bytes) -> list[bytes]:
     """Give each record's annotation bytes, from all of its annotation signals."""
     widths = [signal.per_record * header.sample_bytes for signal in header.signals]
-    columns = np.repeat([signal.is_annotations for signal in header.signals], widths)
+    columns = np.repeat([signal.label in ANNOTATION_LABELS for signal in header.signals], widths)
     records = np.frombuffer(content, np.uint8, offset=len(header.raw))
     return [row.tobytes() for row in records.reshape(-1, header.record_bytes)[:, columns]]
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from clinic.formats.readers.guards import check_channel_count, damaged, first_bytes
+from clinic.formats.readers.records import Signal, header_text
 
 BLOCK_BYTES = 256
 ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
@@ -12,20 +13,6 @@ ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
 # Each field is stored for every signal in turn: where it starts, per signal, and its width.
 _LABEL, _UNIT, _PER_RECORD = (0, 16), (96, 8), (216, 8)
 _RANGES = ((104, 8), (112, 8), (120, 8), (128, 8))
-
-
-@dataclass(frozen=True)
-class Signal:
-    label: str
-    unit: str
-    per_record: int
-    # physical = digital * gain + offset. The gain is 0 where the header gives no scale.
-    gain: float
-    offset: float
-
-    @property
-    def is_annotations(self) -> bool:
-        return self.label in ANNOTATION_LABELS
 
 
 @dataclass(frozen=True)
@@ -48,7 +35,9 @@ class EdfHeader:
         fail on some patient fields. Given this header, it returns the physical values as stored.
         """
         n_signals = len(self.signals)
-        labels = [s.label if s.is_annotations else str(i) for i, s in enumerate(self.signals)]
+        labels = [
+            s.label if s.label in ANNOTATION_LABELS else str(i) for i, s in enumerate(self.signals)
+        ]
         header = bytearray(self.raw)
         header[8:184] = b"X".ljust(160) + b"01.01.0000.00.00"
         header[184:192] = f"{len(header):<8}".encode()
@@ -80,15 +69,6 @@ def read_header(path: Path) -> EdfHeader:
     )
 
 
-def header_text(field: bytes) -> str:
-    """Decode a field that ought to be ASCII, and in practice is UTF-8 or Latin-1."""
-    field = field.partition(b"\0")[0].strip()
-    try:
-        return field.decode()
-    except UnicodeDecodeError:
-        return field.decode("latin-1")
-
-
 def _signal(path: Path, raw: bytes, index: int, n_signals: int) -> Signal:
     def field(offset: int, width: int) -> bytes:
         start = BLOCK_BYTES + offset * n_signals + index * width
@@ -101,8 +81,8 @@ def _signal(path: Path, raw: bytes, index: int, n_signals: int) -> Signal:
     low, high, digital_low, digital_high = (
         _number(path, field(*place), f"range of {label}") for place in _RANGES
     )
-    gain = (high - low) / (digital_high - digital_low) if digital_low != digital_high else 0.0
-    return Signal(label, header_text(field(*_UNIT)), per_record, gain, low - digital_low * gain)
+    unit = header_text(field(*_UNIT))
+    return Signal(label, unit, per_record, (low, high), (digital_low, digital_high))
 
 
 def _number(path: Path, field: bytes, meaning: str) -> float:

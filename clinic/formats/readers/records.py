@@ -1,0 +1,90 @@
+"""What EDF, BDF and GDF share: records that hold a fixed number of samples of each signal."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from clinic.dsp.arrays import Floats
+from clinic.formats.readers.assembly import assemble, listed
+from clinic.formats.readers.channel_kinds import describe, holds_codes
+from clinic.formats.readers.guards import damaged
+from clinic.formats.recording import Event, Recording
+
+
+@dataclass(frozen=True)
+class Signal:
+    """One channel. Its ranges are (lowest, highest), and map stored values to physical ones."""
+
+    label: str
+    unit: str
+    per_record: int
+    physical: tuple[float, float]
+    digital: tuple[float, float]
+
+    @property
+    def gain(self) -> float:
+        """The physical size of one stored step, or 0 where the header gives no scale."""
+        steps = self.digital[1] - self.digital[0]
+        return (self.physical[1] - self.physical[0]) / steps if steps else 0.0
+
+
+def header_text(field: bytes) -> str:
+    """Decode a field that ought to be ASCII, and in practice is UTF-8 or Latin-1."""
+    field = field.partition(b"\0")[0].strip()
+    try:
+        return field.decode()
+    except UnicodeDecodeError:
+        return field.decode("latin-1")
+
+
+def length_notes(path: Path, present: int, stated: int, record_s: float) -> list[str]:
+    """Compare the number of whole records in a file with the number in its header."""
+    if present <= 0:
+        raise damaged(path, "it ends before its first whole block of samples")
+    present_s, stated_s = present * record_s, stated * record_s
+    if stated <= 0:
+        return [f"The recording was not closed properly; it holds {present_s:g} s."]
+    if present < stated:
+        return [f"The file is cut short: it holds {present_s:g} s of {stated_s:g} s."]
+    if present > stated:
+        return [f"The header says {stated_s:g} s, but the file holds {present_s:g} s."]
+    return []
+
+
+def assemble_signals(
+    rate_hz: float,
+    signals: Mapping[str, Signal],
+    samples: Floats,
+    read_alone: Callable[[str], Floats],
+    events: Iterable[Event],
+    notes: Iterable[str],
+) -> Recording:
+    """Make a recording of physical values that MNE has brought to the fastest signal's rate.
+
+    `read_alone` takes a key of `signals` and gives that signal at its own rate.
+    """
+    notes = list(notes)
+    per_record = max(signal.per_record for signal in signals.values())
+    channels = [describe(signal.label, signal.unit) for signal in signals.values()]
+    for column, (key, signal) in enumerate(signals.items()):
+        if signal.per_record < per_record and holds_codes(channels[column]):
+            # Resampling rings around each step, and would invent codes.
+            held = np.arange(len(samples)) * signal.per_record // per_record
+            samples[:, column] = read_alone(key)[held]
+        if signal.label.lower() == "status":
+            samples[:, column] = _status_codes(signal, samples[:, column])
+    if slower := [s.label for s in signals.values() if s.per_record < per_record]:
+        notes.append(f"Slower channels were resampled to {rate_hz:g} Hz: {listed(slower)}.")
+    if uncalibrated := [s.label for s in signals.values() if not s.gain]:
+        notes.append(f"The header gives no scale for {listed(uncalibrated)}: sizes may be wrong.")
+    return assemble(rate_hz, channels, samples, events, notes)
+
+
+def _status_codes(signal: Signal, physical: Floats) -> Floats:
+    """Some writers give the Status channel the EEG's scale, though its codes are stored bare."""
+    step = abs(signal.gain)
+    if not step or np.abs(physical - np.rint(physical)).max() <= step:
+        return physical
+    return np.rint((physical - signal.physical[0]) / signal.gain + signal.digital[0])

@@ -1,0 +1,49 @@
+"""Where a time stamp falls among a stream's samples."""
+
+import numpy as np
+
+from clinic.dsp.arrays import Floats
+
+_SMOOTHING_S = 1.0
+_MOST_SMOOTHING_SAMPLES = 1024
+_LEAST_GAP_S = 0.02
+_RESET_S = 1.0
+_RATE_TOLERANCE = 0.01
+
+
+class SampleClock:
+    def __init__(self, stamps_s: Floats, rate_hz: float) -> None:
+        from scipy.ndimage import median_filter
+
+        self._rate_hz = rate_hz
+        nominal_s = np.arange(len(stamps_s)) / rate_hz
+        # A running median takes out jitter and bursts, yet keeps the step that a gap makes.
+        width = min(round(_SMOOTHING_S * rate_hz), _MOST_SMOOTHING_SAMPLES, len(stamps_s)) | 1
+        self._lag_s: Floats = median_filter(stamps_s - nominal_s, size=width, mode="nearest")
+        self._times_s = np.maximum.accumulate(nominal_s + self._lag_s)
+
+    def onsets_s(self, stamps_s: Floats) -> Floats:
+        """Give seconds into the samples. Beyond either end, time runs at the nominal rate."""
+        inside_s = np.clip(stamps_s, self._times_s[0], self._times_s[-1])
+        index = np.interp(inside_s, self._times_s, np.arange(len(self._times_s)))
+        return np.asarray(index / self._rate_hz + (stamps_s - inside_s))
+
+    def notes(self) -> list[str]:
+        steps_s = np.diff(self._lag_s)
+        jumps = np.abs(steps_s) > max(_LEAST_GAP_S, 1.5 / self._rate_hz)
+        gaps_s = steps_s[jumps & (steps_s > 0)]
+        notes = []
+        if len(gaps_s):
+            notes.append(
+                f"The time stamps show {gaps_s.sum():.2f} s of signal missing (gaps: "
+                f"{len(gaps_s)}). The samples are joined, and events keep their place among them."
+            )
+        if (steps_s < -_RESET_S).any():
+            notes.append("The signal's clock jumps back, so events after that may be misplaced.")
+        drift = steps_s[~jumps].sum() * self._rate_hz / len(self._lag_s)
+        if abs(drift) > _RATE_TOLERANCE and len(self._lag_s) > 10 * self._rate_hz and drift > -1:
+            notes.append(
+                f"The stream claims {self._rate_hz:g} Hz, but its time stamps run at "
+                f"{self._rate_hz / (1 + drift):.1f} Hz."
+            )
+        return notes
