@@ -1,5 +1,6 @@
 """`clinic inspect`: what an EEG file holds."""
 
+import sys
 from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
@@ -12,6 +13,8 @@ from clinic.dsp.channels import site_of
 
 if TYPE_CHECKING:
     from clinic.formats.recording import Recording
+
+_CELL_WIDTH = 60
 
 
 @click.command("inspect")
@@ -47,11 +50,14 @@ def _summary(recording: "Recording") -> dict[str, object]:
 
 def _print_tables(file: Path, recording: "Recording") -> None:
     n_samples, rate_hz = len(recording.samples), recording.rate_hz
-    click.echo(click.format_filename(file))
+    click.echo(_shown(str(file)))
     click.echo(f"{n_samples:,} samples at {rate_hz:g} Hz ({n_samples / rate_hz:.1f} s)\n")
     print_table(
         ("Channel", "Site", "Kind", "Unit"),
-        ((c.label, site_of(c.label), c.kind, c.unit) for c in recording.channels),
+        (
+            [_cell(text) for text in (c.label, site_of(c.label), c.kind, c.unit)]
+            for c in recording.channels
+        ),
     )
     click.echo()
     counts = Counter(event.name for event in recording.events)
@@ -59,9 +65,20 @@ def _print_tables(file: Path, recording: "Recording") -> None:
     if counts:
         print_table(
             ("Event", "Count", "First at"),
-            ((name, count, f"{first_s[name]:.2f} s") for name, count in counts.items()),
+            ((_cell(name), count, f"{first_s[name]:.2f} s") for name, count in counts.items()),
         )
     else:
         click.echo("No events.")
     for text in recording.notes:
-        note(text)
+        note(_shown(text))
+
+
+def _cell(text: str) -> str:
+    return _shown(text if len(text) <= _CELL_WIDTH else text[: _CELL_WIDTH - 3] + "...")
+
+
+def _shown(text: str) -> str:
+    """A file may hold any characters, and output redirected on Windows takes only some."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return printable.encode(encoding, "backslashreplace").decode(encoding)

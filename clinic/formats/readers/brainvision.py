@@ -25,7 +25,7 @@ Settings = dict[str, str]
 
 
 def read_brainvision(path: Path) -> Recording:
-    sections = read_sections(path)
+    sections, notes = read_sections(path)
     settings = {
         key: value if key.endswith("file") else value.upper()
         for title in ("common infos", "binary infos", "ascii infos")
@@ -34,7 +34,7 @@ def read_brainvision(path: Path) -> Recording:
     _check_layout(path, settings)
     rate_hz = 1e6 / _positive(path, settings.get("samplinginterval", ""), "SamplingInterval")
     channels, resolutions = _channels(path, sections, settings)
-    data, notes = find_companion(path, settings.get("datafile", ""), ".eeg")
+    data, data_notes = find_companion(path, settings.get("datafile", ""), ".eeg")
     if data is None:
         raise ClinicError(
             f"{path} needs its data file, {settings.get('datafile') or path.stem + '.eeg'}, "
@@ -46,7 +46,7 @@ def read_brainvision(path: Path) -> Recording:
     last_event = round(max((event.onset_s for event in events), default=0) * rate_hz)
     notes += _check_length(data, settings, samples, last_event)
     samples *= resolutions
-    return assemble(rate_hz, channels, samples, events, notes + marker_notes)
+    return assemble(rate_hz, channels, samples, events, notes + data_notes + marker_notes)
 
 
 def _check_layout(path: Path, settings: Settings) -> None:
@@ -155,7 +155,8 @@ def _events(
     markers, notes = find_companion(path, named, ".vmrk")
     if markers is None:
         return [], [f"The marker file {named} is missing, so there are no events."] if named else []
-    sections = read_sections(markers)
+    sections, text_notes = read_sections(markers)
+    notes += text_notes
     if "marker infos" not in sections:
         raise damaged(markers, "it has no [Marker Infos] section")
     lines = ["Brain Vision Data Exchange Marker File, Version 1.0", "[Marker Infos]"]

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
 from clinic.errors import ClinicError
@@ -15,16 +16,19 @@ Sections = dict[str, list[tuple[str, str]]]
 
 
 def is_header(start: bytes) -> bool:
-    return re.match(r"\s*Brain ?Vision.*Header File", _decode(start), re.IGNORECASE) is not None
+    text = " ".join(line for line, _ in _lines(start))
+    return re.match(r"\s*Brain ?Vision.*Header File", text, re.IGNORECASE) is not None
 
 
-def read_sections(path: Path) -> Sections:
+def read_sections(path: Path) -> tuple[Sections, list[str]]:
+    """Give a file's sections, and a note if its encoding had to be guessed."""
     content = first_bytes(path, _MAX_TEXT_BYTES + 1)
     if len(content) > _MAX_TEXT_BYTES:
         raise ClinicError(f"{path} is too large for a BrainVision header or marker file.")
     sections: Sections = {}
     current = None
-    for line in map(str.strip, re.split(r"[\r\n]+", _decode(content))):
+    notes: list[str] = []
+    for line, guessed in _lines(content):
         if title := re.fullmatch(r"\[(.*)\]", line):
             # Free text from here to the end.
             if title[1].lower() == "comment":
@@ -35,7 +39,9 @@ def read_sections(path: Path) -> Sections:
             if not equals:
                 raise damaged(path, f"the line {line[:60]!r} is not KEY=VALUE")
             current.append((key.strip().lower(), value.strip()))
-    return sections
+            if guessed and not notes and not line.replace("\u00b5", "").isascii():
+                notes.append(f"{path.name} is not UTF-8, so was read as Western European: {line}")
+    return sections, notes
 
 
 def find_companion(header: Path, named: str, suffix: str) -> tuple[Path | None, list[str]]:
@@ -55,12 +61,16 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def _decode(content: bytes) -> str:
-    """Go by the bytes, since editors change the encoding and leave the Codepage line alone."""
+def _lines(content: bytes) -> Iterator[tuple[str, bool]]:
+    """Give each line, and whether its encoding is a guess.
+
+    The bytes decide, since editors change the encoding and leave the Codepage line alone.
+    """
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
-    try:
-        return content.decode()
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        content = content.decode("utf-16", errors="replace").encode()
+    for line in content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a").splitlines():
+        try:
+            text, guessed = line.decode(), False
+        except UnicodeDecodeError:
+            text, guessed = line.decode("cp1252", errors="replace"), True
+        yield text.replace("\u00a0", " ").strip(), guessed

@@ -29,6 +29,8 @@ def read_edf(path: Path) -> Recording:
     if n_records > header.n_records > 0 and spare_bytes:
         raise damaged(path, "it is longer than its header says, and not by whole blocks")
     notes = length_notes(path, n_records, header.n_records, header.record_s)
+    if spare_bytes and not notes:
+        notes.append(f"The file has {spare_bytes:,} bytes more than its header accounts for.")
     check_extent(path, n_records * per_record, len(signals), rate_hz)
 
     with path.open("rb") as file:

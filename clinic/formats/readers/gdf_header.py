@@ -41,6 +41,9 @@ class GdfHeader:
         """
         n_signals = len(self.signals)
         header = bytearray(self.raw)
+        if self.version >= _SECOND_LAYOUT:
+            # MNE cannot read the impedance fields of later revisions from a buffer.
+            header[:8] = b"GDF 2.10"
         header[8:236] = bytes(228)
         length = len(header) if self.version < _SECOND_LAYOUT else n_signals + 1
         struct.pack_into("<q", header, 184, length)

@@ -17,8 +17,8 @@ from clinic.formats.readers.guards import check_channel_count, check_extent, dam
 from clinic.formats.readers.xdf_clock import SampleClock
 from clinic.formats.readers.xdf_layout import Layout, Stream, read_layout
 from clinic.formats.recording import Event, Recording
+from clinic.formats.stream import MARKER_STREAM
 
-_OWN_MARKERS = "clinic-markers"
 _OUTPUTS = ("decision/", "verdict/")
 
 Loaded = dict[str, Any]
@@ -82,7 +82,9 @@ def _holds_markers(stream: Stream) -> bool:
 
 
 def _own_markers(layout: Layout) -> Stream | None:
-    ours = (s for s in layout.streams if s.name == _OWN_MARKERS and s.is_text and s.n_channels == 2)
+    ours = (
+        s for s in layout.streams if s.name == MARKER_STREAM and s.is_text and s.n_channels == 2
+    )
     return next(ours, None)
 
 

@@ -13,6 +13,7 @@ from clinic.formats.readers.guards import file_size
 
 _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _FOOTER = 2, 3, 4, 6
 _STAMP_BYTES = 8
+_BLOCK_BYTES = 1 << 20
 # A string takes at least the two bytes of its length.
 _VALUE_BYTES = {
     "int8": 1,
@@ -54,17 +55,26 @@ def read_layout(path: Path) -> Layout:
     size = file_size(path)
     streams: dict[int, Stream] = {}
     with path.open("rb") as file:
-        whole = len(b"XDF:")
+        whole, written = len(b"XDF:"), _written_bytes(file, size)
         while whole < size:
             file.seek(whole)
             try:
-                whole = _take_chunk(file, size, streams)
+                whole = _take_chunk(file, size, written, streams)
             except (ValueError, KeyError, struct.error, ElementTree.ParseError):
                 break
     return Layout(tuple(streams.values()), whole, size - whole)
 
 
-def _take_chunk(file: BinaryIO, size: int, streams: dict[int, Stream]) -> int:
+def _written_bytes(file: BinaryIO, size: int) -> int:
+    """Give the length without final zeros: a power cut leaves those in place of the last writes."""
+    for end in range(size, 0, -_BLOCK_BYTES):
+        start = file.seek(max(0, end - _BLOCK_BYTES))
+        if kept := file.read(end - start).rstrip(b"\0"):
+            return start + len(kept)
+    return 0
+
+
+def _take_chunk(file: BinaryIO, size: int, written: int, streams: dict[int, Stream]) -> int:
     """Add the next chunk to what is known of its stream, and give the offset of its end."""
     length = _varying_int(file)
     end = file.tell() + length
@@ -85,12 +95,21 @@ def _take_chunk(file: BinaryIO, size: int, streams: dict[int, Stream]) -> int:
     if tag == _SAMPLES:
         count = _varying_int(file)
         _check_fit(stream, count, end - file.tell())
+        # Samples may end in zeros, but not in more than one sample holds, nor with more behind.
+        if end > written and (end < size or end - written > _most_zeros(stream)):
+            raise ValueError("the chunk was not written to its end")
         stream.n_samples += count
     elif tag == _FOOTER:
         stream.closed = True
     elif tag == _STREAM_HEADER or length != 22:
         raise ValueError("a repeated header or a misshapen clock offset")
     return end
+
+
+def _most_zeros(stream: Stream) -> int:
+    if stream.is_text:
+        return 1
+    return _STAMP_BYTES + stream.n_channels * _VALUE_BYTES[stream.value_format]
 
 
 def _check_fit(stream: Stream, count: int, n_bytes: int) -> None:
