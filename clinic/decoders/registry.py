@@ -6,6 +6,7 @@ from clinic.decoders.contract import Decoder, Settings, Setup
 
 # Each module has a `DecoderSettings` model and `make(settings, setup)`.
 DECODERS = {
+    "riemann": "clinic.decoders.riemann",
     "apnn": "clinic.decoders.apnn",
 }
 

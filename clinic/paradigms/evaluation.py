@@ -1,0 +1,143 @@
+"""Takes recorded days through the live signal path, as if they were one patient's course."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from clinic.decoders.state import State
+from clinic.dsp.channels import EOG, Hand
+from clinic.errors import ClinicError
+from clinic.formats.recording import Recording
+from clinic.paradigms.engine import Engine
+from clinic.paradigms.events import Output, Step, Trial
+from clinic.paradigms.file_cues import FileCues, cues_from_file
+from clinic.paradigms.montage import Montage, choose_montage
+from clinic.paradigms.protocol import Protocol
+from clinic.paradigms.scoring import Score
+
+_CHUNK_S = 60
+
+
+@dataclass(frozen=True)
+class Day:
+    """Each run is a file's name and what it holds."""
+
+    adaptive: bool
+    runs: Sequence[tuple[str, Recording]]
+
+
+@dataclass(frozen=True)
+class RunResult:
+    file: str
+    rate_hz: float
+    outputs: tuple[Output, ...]
+    score: Score
+
+    @property
+    def trials(self) -> list[Trial]:
+        return [output for output in self.outputs if isinstance(output, Trial)]
+
+    def decisions(self) -> Iterator[tuple[float, str, str]]:
+        """Give the time of the newest sample used, the kind and the decision, in time order."""
+        rows = [(s.sample, "step", s.decision) for s in self.outputs if isinstance(s, Step)]
+        rows += [(p.decided, "trial", p.verdict) for trial in self.trials for p in trial.phases]
+        for n_samples, kind, decision in sorted(rows):
+            yield (n_samples - 1) / self.rate_hz, kind, decision
+
+
+@dataclass(frozen=True)
+class DayResult:
+    """`learnt` is the decoder at the end of the day."""
+
+    adaptive: bool
+    runs: tuple[RunResult, ...]
+    learnt: State
+
+    @property
+    def score(self) -> Score:
+        return sum((run.score for run in self.runs), Score())
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    sites: tuple[str, ...]
+    days: tuple[DayResult, ...]
+    notes: tuple[str, ...]
+
+
+def evaluate(
+    protocol: Protocol,
+    days: Sequence[Day],
+    renamed: Mapping[str, str],
+    hand: Hand = "right",
+    learnt: State | None = None,
+    progress: Callable[[int], None] = lambda n_samples: None,
+) -> Evaluation:
+    """Decide every run in turn. `progress` is told each further count of samples."""
+    sites, notes = _shared_sites(protocol, days)
+    # Every file is checked before any is decided, so that a mistake shows at once.
+    plans = [[_plan(protocol, sites, renamed, day, *run) for run in day.runs] for day in days]
+    learnt, results = learnt or State(), []
+    for day, day_plans in zip(days, plans, strict=True):
+        carried, runs = State(), []
+        for (file, recording), (montage, cues) in zip(day.runs, day_plans, strict=True):
+            notes += [*recording.notes, *montage.notes, *cues.notes]
+            engine = Engine(
+                protocol,
+                montage.sites,
+                recording.rate_hz,
+                hand,
+                adaptive=day.adaptive,
+                learnt=learnt,
+                carried=carried,
+            )
+            for cue in cues.cues:
+                engine.cue(cue)
+            outputs = _decide(engine, recording, montage, progress)
+            learnt, carried = engine.learnt(), engine.carried()
+            score = Score.of((o for o in outputs if isinstance(o, Trial)), protocol.rules.classes)
+            runs.append(RunResult(file, recording.rate_hz, outputs, score))
+        results.append(DayResult(day.adaptive, tuple(runs), learnt))
+    return Evaluation(sites, tuple(results), tuple(dict.fromkeys(notes)))
+
+
+def _shared_sites(protocol: Protocol, days: Sequence[Day]) -> tuple[tuple[str, ...], list[str]]:
+    """One decoder serves all the files, so it can use only the sites that they all have."""
+    each = [
+        choose_montage(protocol, recording.channels, recording.rate_hz, file).sites
+        for day in days
+        for file, recording in day.runs
+    ]
+    seen = dict.fromkeys(site for sites in each for site in sites)
+    shared = tuple(site for site in seen if site == EOG or all(site in sites for sites in each))
+    lacking = ", ".join(site for site in seen if site not in shared)
+    return shared, [f"Left out channels that only some files have: {lacking}."] if lacking else []
+
+
+def _plan(
+    protocol: Protocol,
+    sites: Sequence[str],
+    renamed: Mapping[str, str],
+    day: Day,
+    file: str,
+    recording: Recording,
+) -> tuple[Montage, FileCues]:
+    montage = choose_montage(protocol, recording.channels, recording.rate_hz, file, sites)
+    try:
+        return montage, cues_from_file(protocol, recording, renamed, file)
+    except ClinicError as error:
+        if day.adaptive:
+            raise
+        # Steps need no cues, so a frozen decoder can still decide a file that has none.
+        return montage, FileCues((), (f"{error} It is decided but not scored.",))
+
+
+def _decide(
+    engine: Engine, recording: Recording, montage: Montage, progress: Callable[[int], None]
+) -> tuple[Output, ...]:
+    outputs: list[Output] = []
+    length = round(_CHUNK_S * recording.rate_hz)
+    for start in range(0, len(recording.samples), length):
+        chunk = recording.samples[start : start + length]
+        outputs += engine.feed(montage.take(chunk))
+        progress(len(chunk))
+    return (*outputs, *engine.finish())

@@ -1,0 +1,105 @@
+"""Builds the starter models from PhysioNet's EEG Motor Movement/Imagery Dataset.
+
+    python scripts/build_starter.py FOLDER
+
+FOLDER holds S001/S001R04.edf and so on: the original 64-channel files, or copies with fewer
+channels. Only runs 4, 8 and 12, imagery of the left or right fist, are read.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import click
+import numpy as np
+
+from clinic.decoders.moments import Moments
+from clinic.decoders.riemann import DecoderSettings, motor_sites
+from clinic.decoders.starter import FOLDER, Starter, starter_path
+from clinic.dsp.channels import EOG, mirrored, site_of
+from clinic.errors import ClinicError
+from clinic.formats.readers import read_recording
+from clinic.formats.recording import Recording
+from clinic.paradigms.evaluation import Day, evaluate
+from clinic.paradigms.library import load_protocol
+from clinic.paradigms.protocol import DecoderPlan, Protocol
+
+_IMAGERY_RUN = re.compile(r"(S\d{3})R(04|08|12)\.edf", re.IGNORECASE)
+# How each protocol reads the events of a run, and those of its mirror image.
+EVENTS = {
+    "grasp": ({"T0": "rest", "T1": "imagery", "T2": "imagery"}, {"T0": "rest", "T1": "imagery"}),
+    "left-right": ({"T1": "left", "T2": "right"}, {"T1": "right", "T2": "left"}),
+}
+
+
+def people_in(folder: Path) -> dict[str, list[Path]]:
+    people: dict[str, list[Path]] = {}
+    for path in sorted(folder.rglob("*")):
+        if run := _IMAGERY_RUN.fullmatch(path.name):
+            people.setdefault(run[1].upper(), []).append(path)
+    if not people:
+        raise ClinicError(f"{folder} has no file named like S001R04.edf.")
+    return people
+
+
+def learn_person(protocol: Protocol, recordings: Sequence[Recording]) -> Starter:
+    """Give what the decoder itself learns of one person and of their mirror image."""
+    settings = DecoderSettings.model_validate(
+        {**protocol.decoder.settings.model_dump(), "starter": False}
+    )
+    fresh = protocol.model_copy(update={"decoder": DecoderPlan(name="riemann", settings=settings)})
+    halves = []
+    images = (recordings, [_mirror_image(recording) for recording in recordings])
+    for runs, events in zip(images, EVENTS[protocol.name], strict=True):
+        result = evaluate(fresh, [Day(True, [("A run", run) for run in runs])], events)
+        learnt = result.days[0].learnt
+        sites = tuple(motor_sites([site for site in result.sites if site != EOG]))
+        moments = Moments.from_state(learnt.part("moments"))
+        halves.append(Starter(sites, settings.bands_hz, learnt.arrays["reference"], moments))
+    return pooled(halves)
+
+
+def pooled(parts: Sequence[Starter]) -> Starter:
+    """Average starters, so that each person counts the same whatever their amplitude."""
+    if len({part.sites for part in parts}) > 1:
+        raise ClinicError("The files must all have the same channels, on both sides of the head.")
+    references = [p.reference / p.reference.trace(axis1=1, axis2=2)[:, None, None] for p in parts]
+    moments = Moments(
+        np.full(2, 0.5),
+        np.mean([part.moments.means for part in parts], axis=0),
+        np.mean([part.moments.covariance for part in parts], axis=0),
+    )
+    return replace(parts[0], reference=np.mean(references, axis=0), moments=moments)
+
+
+def _mirror_image(recording: Recording) -> Recording:
+    def across(label: str) -> str:
+        # The forehead channel stays where it is, for the blink canceller.
+        return mirrored(site) if motor_sites([site := site_of(label)]) else label
+
+    channels = tuple(replace(c, label=across(c.label)) for c in recording.channels)
+    return replace(recording, channels=channels)
+
+
+def build(people: Mapping[str, Sequence[Path]], output: Path) -> None:
+    output.mkdir(parents=True, exist_ok=True)
+    for name in EVENTS:
+        protocol = load_protocol(name)
+        with click.progressbar(people.values(), label=name) as everyone:
+            parts = [learn_person(protocol, list(map(read_recording, runs))) for runs in everyone]
+        starter_path(protocol.rules.classes, output).write_bytes(pooled(parts).to_bytes())
+
+
+@click.command(help=__doc__)
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--output", type=click.Path(file_okay=False, path_type=Path), default=FOLDER)
+def main(folder: Path, output: Path) -> None:
+    try:
+        build(people_in(folder), output)
+    except ClinicError as error:
+        raise click.ClickException(str(error)) from error
+
+
+if __name__ == "__main__":
+    main()
