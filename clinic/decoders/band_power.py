@@ -14,14 +14,15 @@ from clinic.dsp.spectra import BandPower
 from clinic.errors import ClinicError
 
 _FLAT_UV2 = 1e-12
+_ONE_HAND = ("F3", "C3"), ((4, 8), (8, 14), (15, 24), (25, 32), (33, 40))
+# The paper names these bands (theta, lower and upper alpha, lower and upper beta) but no edges.
+_TWO_HANDS = ("C3", "C4"), ((4, 8), (8, 10), (10, 13), (15, 24), (25, 30))
 
 
 class BandPowerSettings(Settings):
-    # As for the right hand; mirrored for the left.
-    channels: tuple[str, ...] = Field(default=("F3", "C3"), min_length=1)
-    bands_hz: tuple[tuple[float, float], ...] = Field(
-        default=((4, 8), (8, 14), (15, 24), (25, 32), (33, 40)), min_length=1, validate_default=True
-    )
+    # Left empty, these two are the paper's for the task.
+    channels: tuple[str, ...] = ()  # as for the right hand; mirrored for the left
+    bands_hz: tuple[tuple[float, float], ...] = ()
     window_s: float = Field(default=1.0, ge=0.25, le=4)
     votes: int = Field(default=5, ge=1, le=25)
 
@@ -46,7 +47,8 @@ class BandPowerDecoder:
     """Classifies several overlapping windows in each step, and decides by their majority."""
 
     def __init__(self, settings: BandPowerSettings, setup: Setup, classifier: Classifier) -> None:
-        wanted = for_hand(map(site_of, settings.channels), setup.hand)
+        sites, bands_hz = _TWO_HANDS if setup.two_handed else _ONE_HAND
+        wanted = for_hand(map(site_of, settings.channels or sites), setup.hand)
         self._columns = [setup.channels.index(site) for site in wanted if site in setup.channels]
         if not self._columns:
             raise ClinicError(f"The decoder needs one of the channels {', '.join(wanted)}.")
@@ -55,7 +57,7 @@ class BandPowerDecoder:
         length = round(settings.window_s * setup.rate_hz)
         ago = np.round(np.arange(settings.votes)[::-1] * STEP_S / settings.votes * setup.rate_hz)
         self._windows = np.arange(-length, 0) - ago.astype(int)[:, None]
-        self._power = BandPower(settings.bands_hz, setup.rate_hz, length)
+        self._power = BandPower(settings.bands_hz or bands_hz, setup.rate_hz, length)
         self._recent = np.empty((len(self._columns), 0))
 
     def observe(self, block: Floats, artefact: bool) -> Floats | None:

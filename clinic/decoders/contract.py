@@ -30,6 +30,11 @@ class Setup:
     learnt: State = field(default_factory=State)
     carried: State = field(default_factory=State)
 
+    @property
+    def two_handed(self) -> bool:
+        """Whether the classes are the hands themselves, so that neither is the trained one."""
+        return self.hand in self.classes
+
 
 @dataclass(frozen=True)
 class Decision:

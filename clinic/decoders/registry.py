@@ -8,6 +8,9 @@ from clinic.decoders.contract import Decoder, Settings, Setup
 DECODERS = {
     "riemann": "clinic.decoders.riemann",
     "apnn": "clinic.decoders.apnn",
+    "lda": "clinic.decoders.lda",
+    "qda": "clinic.decoders.qda",
+    "gmm": "clinic.decoders.gmm",
 }
 
 

@@ -57,7 +57,7 @@ def first_state(settings: DecoderSettings, setup: Setup, starter: Starter | None
     if starter is None:
         return State()
     sites = motor_sites(setup.channels)
-    hand = "right" if setup.hand in setup.classes else setup.hand
+    hand = "right" if setup.two_handed else setup.hand
     return State(
         {"prior": _STARTER_SCALE * starter.weights(for_hand(sites, hand), settings.bands_hz)}
     )
