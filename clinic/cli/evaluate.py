@@ -1,0 +1,177 @@
+"""clinic evaluate: score a protocol's decoder on recordings."""
+
+import csv
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from clinic.cli.options import (
+    data_dir_option,
+    events_option,
+    json_option,
+    note,
+    print_json,
+    print_table,
+)
+from clinic.errors import ClinicError
+
+if TYPE_CHECKING:
+    from clinic.dsp.channels import Hand
+    from clinic.paradigms.evaluation import Evaluation
+    from clinic.paradigms.scoring import Score
+
+_ADAPT, _FROZEN = "--adapt", "--frozen"
+
+
+class _WithDays(click.Command):
+    """Takes the days out first: click has no option with many values, nor keeps their order."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        days: list[tuple[str, list[str]]] = []
+        others: list[str] = []
+        taking = others
+        for argument in args:
+            option, _, first = argument.partition("=")
+            if option in (_ADAPT, _FROZEN):
+                taking = [first] if first else []
+                days.append((option, taking))
+                continue
+            if argument.startswith("-"):
+                taking = others
+            taking.append(argument)
+        left = super().parse_args(ctx, others)
+        for option, files in days:
+            if not files:
+                ctx.fail(f"{option} needs at least one file.")
+        if _ADAPT not in dict(days):
+            ctx.fail(f"Give the files to learn from, with {_ADAPT} FILE...")
+        ctx.params["groups"] = [(option == _ADAPT, files) for option, files in days]
+        return left
+
+
+@click.command(cls=_WithDays)
+@click.argument("protocol_name", metavar="PROTOCOL")
+@click.option(_ADAPT, metavar="FILE...", expose_value=False, help="One day on which it learns.")
+@click.option(_FROZEN, metavar="FILE...", expose_value=False, help="One day on which it does not.")
+@click.option("--decoder", metavar="NAME", help="Use this decoder in place of the protocol's.")
+@click.option("--hand", type=click.Choice(["left", "right"]), default="right", show_default=True)
+@events_option
+@click.option(
+    "--decisions",
+    metavar="FILE.csv",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write every step decision and trial verdict here.",
+)
+@json_option
+@data_dir_option
+def command(
+    protocol_name: str,
+    groups: Sequence[tuple[bool, Sequence[str]]],
+    decoder: str | None,
+    hand: "Hand",
+    events: str,
+    decisions: Path | None,
+    as_json: bool,
+) -> None:
+    """Score a decoder on recordings, through the live signal path.
+
+    Each --adapt or --frozen group is one day and each file one run. Both may repeat, and the days
+    are taken in the order given.
+    """
+    from threadpoolctl import threadpool_limits
+
+    from clinic.formats.readers import read_recording
+    from clinic.paradigms.evaluation import Day, evaluate
+    from clinic.paradigms.file_cues import parse_event_map
+    from clinic.paradigms.library import load_protocol
+
+    protocol = load_protocol(protocol_name)
+    protocol = protocol.with_decoder(decoder or protocol.decoder.name)
+    renamed = parse_event_map(events)
+    if decisions:
+        _check_target(decisions, [file for _, files in groups for file in files])
+    days = [
+        Day(adaptive, [(file, read_recording(Path(file))) for file in files])
+        for adaptive, files in groups
+    ]
+    n_samples = sum(len(recording.samples) for day in days for _, recording in day.runs)
+    bar = click.progressbar(length=n_samples, file=sys.stderr, hidden=not sys.stderr.isatty())
+    # The matrices are small, so more threads only wait for one another.
+    with bar, threadpool_limits(1):
+        result = evaluate(protocol, days, renamed, hand, progress=bar.update)
+
+    for text in result.notes:
+        note(text)
+    if decisions:
+        _write_decisions(result, decisions)
+    summary = {"protocol": protocol.name, "decoder": protocol.decoder.name, "hand": hand}
+    if as_json:
+        print_json(summary | _details(result))
+    else:
+        click.echo("Protocol {protocol}, decoder {decoder}, {hand} hand".format_map(summary))
+        _print_days(result)
+
+
+def _check_target(path: Path, files: Sequence[str]) -> None:
+    if not path.parent.is_dir():
+        raise ClinicError(f"{path} cannot be written: there is no folder {path.parent}.")
+    if path.resolve() in {Path(file).resolve() for file in files}:
+        raise ClinicError(f"{path} is one of the recordings. Give --decisions another file.")
+
+
+def _write_decisions(result: "Evaluation", path: Path) -> None:
+    try:
+        with path.open("w", newline="", encoding="utf-8", errors="surrogateescape") as stream:
+            table = csv.writer(stream)
+            table.writerow(["file", "time", "kind", "decision", "day"])
+            for number, day in enumerate(result.days, 1):
+                for run in day.runs:
+                    for time_s, kind, decision in run.decisions():
+                        table.writerow([run.file, round(time_s, 6), kind, decision, number])
+    except OSError as error:
+        raise ClinicError(f"{path} cannot be written: {error.strerror}.") from error
+
+
+def _details(result: "Evaluation") -> dict[str, Any]:
+    days = [
+        {
+            "day": number,
+            "mode": "adaptive" if day.adaptive else "frozen",
+            **_figures(day.score),
+            "runs": [
+                {"file": run.file, "rate": run.rate_hz, **_figures(run.score)} for run in day.runs
+            ],
+        }
+        for number, day in enumerate(result.days, 1)
+    ]
+    return {"channels": result.sites, "days": days, "notes": result.notes}
+
+
+def _figures(score: "Score") -> dict[str, float | None]:
+    return {
+        "phases": score.total.phases,
+        "accuracy": score.accuracy,
+        "trial_accuracy": score.trial_accuracy,
+        "plain_accuracy": score.plain_accuracy,
+        "chance_line": score.chance_line,
+        "artefact_share": score.artefact_share,
+    }
+
+
+def _print_days(result: "Evaluation") -> None:
+    rates_hz = sorted({run.rate_hz for day in result.days for run in day.runs})
+    click.echo(f"Channels {' '.join(result.sites)} at {', '.join(f'{r:g}' for r in rates_hz)} Hz\n")
+    rows = []
+    for number, day in enumerate(result.days, 1):
+        score = day.score
+        shares = (score.accuracy, score.trial_accuracy, score.chance_line, score.artefact_share)
+        mode = "adaptive" if day.adaptive else "frozen"
+        percents = ("-" if share is None else f"{share:.1%}" for share in shares)
+        rows.append((number, mode, len(day.runs), score.total.phases, *percents))
+    print_table(
+        ("Day", "Mode", "Runs", "Phases", "Steps", "Trials", "Chance line", "Artefacts"), rows
+    )
+    click.echo("\nAccuracy is balanced over classes. Guessing passes the chance line 1 time in 20.")
