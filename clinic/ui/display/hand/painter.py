@@ -1,30 +1,62 @@
-"""Draws a pose of the hand."""
+"""Fits the picture of the hand into a rectangle."""
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+import math
 
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QImage, QPainter
+
+from clinic.ui.display.hand import scene
+from clinic.ui.display.hand.frames import Sprite, shipped_frames
 from clinic.ui.display.hand.pose import HandPose
+
+# Below this scale a painter's bilinear sampling skips pixels, and edges turn jagged.
+_SMALLEST_DIRECT_SCALE = 0.6
 
 
 class HandPainter:
+    """Make it before the first trial: the frames load in the background from then on."""
+
+    def __init__(self) -> None:
+        self._frames = shipped_frames()
+
     def paint(self, painter: QPainter, rect: QRectF, pose: HandPose) -> None:
         """Draw the hand over what is there, fitted and centred in `rect`."""
-        scale = min(rect.width() / 200, rect.height() / 260)
-        skin = QColor("#dba585")
+        if rect.isEmpty():
+            return
+        size = self._frames.size
+        scale = min(rect.width() / size.width(), rect.height() / size.height())
+        sprites = self._sprites(pose, headroom=(rect.height() / scale - size.height()) / 2)
         painter.save()
         painter.setClipRect(rect, Qt.ClipOperation.IntersectClip)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.translate(rect.center())
         painter.scale(scale if pose.hand == "right" else -scale, scale)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(skin)
-        painter.drawRoundedRect(QRectF(-42, -25, 84, 105), 20, 20)
-        painter.drawRect(QRectF(-28, 70, 56, 60))
-        if pose.ball_drop is not None:
-            painter.setBrush(pose.ball_colour)
-            painter.drawEllipse(QPointF(0, -157 + 172 * pose.ball_drop), 27, 27)
-        painter.setPen(QPen(skin.darker(110), 18, c=Qt.PenCapStyle.RoundCap))
-        for x, length in ((-32, 60), (-11, 76), (11, 82), (32, 74)):
-            painter.drawLine(QPointF(x, -20), QPointF(x, -20 - length * (1 - 1.4 * pose.closure)))
-        painter.drawLine(QPointF(35, 55), QPointF(80 - 55 * pose.closure, 10))
+        painter.translate(-size.width() / 2, -size.height() / 2)
+        device_scale = math.sqrt(abs(painter.deviceTransform().determinant()))
+        for sprite in sprites:
+            painter.drawImage(QRectF(sprite.box), _reduced(sprite.image, device_scale))
         painter.restore()
+
+    def _sprites(self, pose: HandPose, headroom: float) -> list[Sprite]:
+        closure = _clamp(pose.closure)
+        if pose.ball_drop is None:
+            return scene.empty_hand(self._frames, closure)
+        ball = self._frames.ball.box
+        height = (1 - _clamp(pose.ball_drop)) * (headroom + ball.top() + ball.height())
+        return scene.hand_and_ball(self._frames, closure, height, pose.ball_colour)
+
+
+def _clamp(share: float) -> float:
+    return min(1.0, max(0.0, share))
+
+
+def _reduced(image: QImage, scale: float) -> QImage:
+    if scale >= _SMALLEST_DIRECT_SCALE:
+        return image
+    return image.scaled(
+        math.ceil(image.width() * scale),
+        math.ceil(image.height() * scale),
+        Qt.AspectRatioMode.IgnoreAspectRatio,
+        Qt.TransformationMode.SmoothTransformation,
+    )

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor
 
 @dataclass(frozen=True)
 class HandPose:
-    """`closure` runs from 0 (open) to 1 (closed).
+    """`closure` runs from 0 (open) to 1 (closed on the ball, or a fist if there is none).
 
     `ball_drop` is None for no ball, or runs from 0 (just above the picture) to 1 (in the palm).
     Values outside these ranges are drawn as the nearer end.
