@@ -1,7 +1,9 @@
 """Puts the hand, the ball and their shadows together, in the pixels of the rendered frames."""
 
+from functools import lru_cache
+
 from PySide6.QtCore import QPoint
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter
 
 from clinic.ui.display.hand.frames import Frames, Sprite, blank, grown, painter_on
 
@@ -27,7 +29,7 @@ def hand_and_ball(frames: Frames, closure: float, height: float, colour: QColor)
     whole = grown(hand, ball.box)
     with painter_on(whole) as painter:
         if nearness:
-            shadow = frames.at("shadow", position)
+            shadow = frames.at("shadow", round(position))
             painter.setCompositionMode(_Mode.CompositionMode_SourceAtop)
             painter.setOpacity(nearness)
             painter.drawImage(shadow.box.topLeft() + lift * 0.5, shadow.image)
@@ -38,28 +40,36 @@ def hand_and_ball(frames: Frames, closure: float, height: float, colour: QColor)
 
 
 def _ball(frames: Frames, position: float, lift: QPoint, colour: QColor, nearness: float) -> Sprite:
-    """The tinted, shaded ball, less the parts that the fingers hide."""
-    shade, cover = frames.at("shade", position), frames.at("cover", position)
-    box = frames.ball.box.translated(lift)
+    """The ball, less the parts that the fingers hide."""
+    image = _lit_ball(frames, round(position), colour.rgba(), nearness)
+    ball = Sprite(image.copy(), frames.ball.box.translated(lift), scratch=True)
+    cover = frames.at("cover", position)
+    with painter_on(ball) as painter:
+        painter.setCompositionMode(_Mode.CompositionMode_DestinationOut)
+        painter.drawImage(cover.box.topLeft(), cover.image)
+    return ball
+
+
+@lru_cache(maxsize=4)
+def _lit_ball(frames: Frames, frame: int, rgba: int, nearness: float) -> QImage:
+    shade = frames.at("shade", frame).image
     gloss = frames.gloss.copy()
     with QPainter(gloss) as painter:
         # A highlight is lost in a shadow long before the ball's own colour is.
         painter.setCompositionMode(_Mode.CompositionMode_DestinationOut)
         painter.setOpacity(nearness)
         for _ in range(4):
-            painter.drawImage(0, 0, shade.image)
-    ball = blank(box)
-    with painter_on(ball) as painter:
-        painter.fillRect(box, colour)
+            painter.drawImage(0, 0, shade)
+    ball = blank(frames.ball.box).image
+    with QPainter(ball) as painter:
+        painter.fillRect(ball.rect(), QColor.fromRgba(rgba))
         painter.setCompositionMode(_Mode.CompositionMode_Multiply)
-        painter.drawImage(box, frames.ball.image)
+        painter.drawImage(0, 0, frames.ball.image)
         painter.setCompositionMode(_Mode.CompositionMode_SourceOver)
-        painter.drawImage(box, gloss)
+        painter.drawImage(0, 0, gloss)
         painter.setOpacity(nearness)
-        painter.drawImage(box, shade.image)
+        painter.drawImage(0, 0, shade)
         painter.setOpacity(1)
         painter.setCompositionMode(_Mode.CompositionMode_DestinationIn)
-        painter.drawImage(box, frames.ball.image)
-        painter.setCompositionMode(_Mode.CompositionMode_DestinationOut)
-        painter.drawImage(cover.box, cover.image)
+        painter.drawImage(0, 0, frames.ball.image)
     return ball
