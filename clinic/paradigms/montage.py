@@ -11,8 +11,6 @@ from clinic.dsp.channels import EOG, Channel, site_of
 from clinic.errors import ClinicError
 from clinic.paradigms.protocol import Protocol
 
-_NOT_SIGNAL = {"counter", "trigger", "stim", "markers", "digitalios"}
-
 
 @dataclass(frozen=True)
 class Montage:
@@ -40,7 +38,7 @@ def choose_montage(
     """
     _check_rate(protocol, rate_hz, source)
     plan = protocol.channels
-    present = [site_of(c.label) if c.kind.lower() not in _NOT_SIGNAL else "" for c in channels]
+    present = [site_of(c.label) if c.is_signal else "" for c in channels]
     columns: dict[str, int] = {}
     notes = []
     for site in fixed or dict.fromkeys(plan.needed + plan.optional):

@@ -1,0 +1,64 @@
+"""The only way to pylsl, which is told where it may look before it is first used."""
+
+import configparser
+import functools
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+from clinic.assets import RESOURCES
+from clinic.errors import ClinicError
+
+_THIS_COMPUTER = RESOURCES / "lsl_this_computer.cfg"
+_CHOICES = {
+    ("ports", "IPv6"): ("allow", "allowed", "disable", "disabled", "force", "forced"),
+    ("multicast", "ResolveScope"): ("machine", "link", "site", "organization", "global"),
+}
+_local_network = False
+
+
+def search_local_network(allowed: bool) -> None:
+    """liblsl reads its settings once, so this counts only before the first call of `lsl`."""
+    global _local_network
+    _local_network = allowed
+
+
+@functools.cache
+def lsl() -> Any:
+    """Give the pylsl module, confined to this computer unless the user has said otherwise."""
+    if given := os.environ.get("LSLAPICFG"):
+        settings = read_settings(Path(given))
+    elif _local_network:
+        settings = "[log]\nlevel = -2\n"
+    else:
+        settings = read_settings(_THIS_COMPUTER)
+    try:
+        import pylsl
+    except (RuntimeError, OSError) as error:
+        raise ClinicError(f"The Lab Streaming Layer library cannot be loaded: {error}") from error
+    pylsl.set_config_content(settings)
+    return pylsl
+
+
+def read_settings(path: Path) -> str:
+    """Give an lsl_api.cfg in the plain form that liblsl is sure to accept.
+
+    Left to itself, liblsl drops a file that is missing, or has a byte-order mark or a trailing
+    comment, and searches the whole network without a word.
+    """
+    parser = configparser.ConfigParser(inline_comment_prefixes=";#", interpolation=None)
+    parser.optionxform = str  # type: ignore[assignment,method-assign]
+    try:
+        lines = path.read_text(encoding="utf-8-sig").splitlines()
+        parser.read_string("\n".join(line.strip() for line in lines), path.name)
+        for (section, key), choices in _CHOICES.items():
+            if parser.get(section, key, fallback=choices[0]) not in choices:
+                raise ValueError(f"{key} must be one of {', '.join(choices)}")
+    except (OSError, ValueError, configparser.Error) as error:
+        raise ClinicError(
+            f"The LSL settings file {path} cannot be used: {error}. Mend it, or unset LSLAPICFG."
+        ) from error
+    text = io.StringIO()
+    parser.write(text)
+    return text.getvalue()

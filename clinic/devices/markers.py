@@ -1,0 +1,24 @@
+"""Text markers over LSL. Anyone on the network may read them, so they never name a patient."""
+
+import uuid
+from collections.abc import Mapping
+
+from clinic.devices.lsl import lsl
+
+
+class MarkerOutlet:
+    def __init__(self, name: str, description: Mapping[str, str]) -> None:
+        info = lsl().StreamInfo(name, "Markers", 1, 0, "string", f"{name}-{uuid.uuid4()}")
+        for key, value in description.items():
+            info.desc().append_child_value(key, value)
+        self._outlet = lsl().StreamOutlet(info)
+
+    def send(self, text: str) -> None:
+        self._outlet.push_sample([text])
+
+    def wait_for_listener(self, wait_s: float) -> bool:
+        return bool(self._outlet.wait_for_consumers(wait_s))
+
+    def close(self) -> None:
+        # pylsl closes an outlet only when its last reference goes.
+        del self._outlet
