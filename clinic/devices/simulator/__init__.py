@@ -1,0 +1,1 @@
+"""A simulated patient on a simulated g.USBamp."""

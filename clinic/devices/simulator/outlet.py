@@ -1,0 +1,150 @@
+"""The simulated patient on a real LSL outlet, listening for cues."""
+
+import threading
+import time
+import uuid
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+
+from clinic.devices.channel_map import COUNTER, COUNTER_WRAP
+from clinic.devices.lsl import lsl
+from clinic.devices.simulator.connectors import connector
+from clinic.devices.simulator.patient import Person, SimulatedPatient
+from clinic.dsp.arrays import Floats
+from clinic.dsp.channels import MONTAGES
+from clinic.formats.stream import MARKER_STREAM
+
+# Measured on a real g.USBamp.
+_CLOCK_SLOW = 14e-6
+_JITTER_S = 4e-5
+
+
+class Simulator:
+    """Streams from entering its `with` block to leaving it. The last input is the counter.
+
+    At a `speed` other than 1, the stamps still advance by the nominal rate.
+    """
+
+    def __init__(
+        self,
+        person: Person | None = None,
+        *,
+        name: str | None = None,
+        acts_as: str = "gusbamp",
+        labelled: bool = True,
+        montage: str = "default",
+        rate_hz: float | None = None,
+        n_inputs: int = 16,
+        serial: str | None = None,
+        speed: float = 1.0,
+    ) -> None:
+        spare = [f"Ch{number}" for number in range(16, n_inputs)]
+        self._sites = (*MONTAGES[montage], *spare)
+        self._serial = serial or f"UB-SIM.{uuid.uuid4().hex[:6]}"
+        labels = (*self._sites, COUNTER) if labelled else None
+        own = connector(acts_as, self._serial, n_inputs, labels)
+        self.connector = replace(own, name=name or own.name, rate_hz=rate_hz or own.rate_hz)
+        self._speed = speed
+        self.seat(person or Person())
+        self.plugged_in = True  # unplugged, the stream stays alive and falls silent
+        self._stop = threading.Event()
+        self._listening: dict[str, Any] = {}
+        self._threads: list[threading.Thread] = []
+
+    def seat(self, person: Person) -> None:
+        """Put the cap on another patient, or on the same one another day."""
+        self._patient = SimulatedPatient(person, self._sites, self.connector.rate_hz)
+
+    def __enter__(self) -> Self:
+        self._outlet = lsl().StreamOutlet(self._info(), self.connector.block)
+        self._stop.clear()
+        self._threads = [
+            threading.Thread(target=t, daemon=True) for t in (self._stream, self._find)
+        ]
+        for thread in self._threads:
+            thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop.set()
+        for thread in self._threads:
+            thread.join()
+        self._listening = {}
+        del self._outlet
+
+    def push(self, block: Floats, stamp: float) -> None:
+        """Send one block, stamped with its last sample's time. Override it to make faults."""
+        self._outlet.push_chunk(block, stamp)
+
+    def _info(self) -> Any:
+        own = self.connector
+        info = lsl().StreamInfo(
+            own.name, own.kind, len(own.channels), own.rate_hz, own.sample_format, own.source_id
+        )
+        description = info.desc()
+        description.append_child_value("simulated", "true")
+        if not own.described:
+            return info
+        channels = description.append_child("channels")
+        for column, channel in enumerate(own.channels):
+            entry = channels.append_child("channel")
+            entry.append_child_value("label", channel.label)
+            entry.append_child_value("type", channel.kind)
+            entry.append_child_value("unit", channel.unit)
+            if own.impedances:
+                entry.append_child_value("impedance", "4.5" if column < len(self._sites) else "-1")
+        if self._serial in own.source_id:
+            acquisition = description.append_child("acquisition")
+            acquisition.append_child_value("manufacturer", "g.Tec")
+            acquisition.append_child_value("serial_number", self._serial)
+        return info
+
+    def _stream(self) -> None:
+        own, n_signals = self.connector, len(self._sites)
+        random = np.random.default_rng(0)
+        began, sent = time.monotonic(), 0
+        zero = 0.0 if own.stamps_from_zero else lsl().local_clock()
+        while True:
+            due_s = (sent + own.block) / own.rate_hz * (1 + _CLOCK_SLOW)
+            if self._stop.wait(began + due_s / self._speed - time.monotonic()):
+                return
+            self._hear()
+            block = np.zeros((own.block, len(own.channels)))
+            block[:, :n_signals] = self._patient.samples(own.block)
+            block[:, n_signals] = (sent + np.arange(own.block)) % COUNTER_WRAP
+            sent += own.block
+            if self.plugged_in:
+                self.push(block, zero + due_s + random.normal(0, _JITTER_S))
+
+    def _hear(self) -> None:
+        for uid, inlet in list(self._listening.items()):
+            try:
+                markers = inlet.pull_chunk(0.0, 64)[0] if inlet else []
+            except lsl().util.LostError:
+                self._listening[uid], markers = None, [["rest"]]
+            for marker, *_ in markers:
+                if not marker.startswith(("decision/", "verdict/", "fault/")):
+                    self._patient.hear(marker)
+
+    def _find(self) -> None:
+        """Join each marker stream that does not belong to a session on another amplifier."""
+        resolver = lsl().ContinuousResolver("name", MARKER_STREAM)
+        while not self._stop.wait(0.05):
+            for info in resolver.results():
+                if info.uid() not in self._listening and info.channel_format() == lsl().cf_string:
+                    self._listening[info.uid()] = self._join(info)
+
+    def _join(self, info: Any) -> Any:
+        inlet = lsl().StreamInlet(info, recover=False)
+        try:
+            whole = inlet.info(2.0)
+            if whole.desc().child_value("amplifier") not in ("", self.connector.source_id):
+                return None
+            inlet.open_stream(2.0)
+        except (lsl().util.LostError, lsl().util.TimeoutError):
+            return None
+        if (hand := whole.desc().child_value("hand")) in ("left", "right"):
+            self._patient.hand = hand
+        return inlet

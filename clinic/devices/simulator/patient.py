@@ -1,0 +1,129 @@
+"""The EEG of a simulated patient: sources in a head, mixed onto electrodes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from clinic.devices.simulator.responses import imagined_hand
+from clinic.dsp.arrays import Floats
+from clinic.dsp.channels import Hand, position
+
+_N_BACKGROUND = 24
+_MOTOR_CORTEX = np.array([[-0.4, 0.0], [0.4, 0.0]])  # left, right
+_REACTION_S = 0.4
+_BLINK_S = 0.3
+_BETWEEN_BLINKS_S = 6.0
+_LAPSE_SHARE = 0.08
+
+
+@dataclass(frozen=True)
+class Person:
+    """`erd` is the share of its amplitude that the motor rhythm loses in a typical trial."""
+
+    seed: int = 1
+    hand: Hand = "right"
+    day: int = 1
+    erd: float = 0.45
+    mains_hz: float = 50.0
+
+
+class _Noise:
+    """Filtered white noise of unit variance, continuous from one block to the next."""
+
+    def __init__(self, sections: Floats, count: int, random: np.random.Generator) -> None:
+        self._sections, self._count, self._random = sections, count, random
+        self._state = np.zeros((len(sections), 2, count))
+        self._scale = 1 / np.linalg.norm(signal.sosfilt(sections, signal.unit_impulse(1 << 15)))
+
+    def __call__(self, n: int) -> Floats:
+        white = self._random.standard_normal((n, self._count))
+        shaped, self._state = signal.sosfilt(self._sections, white, axis=0, zi=self._state)
+        return np.asarray(shaped * self._scale, dtype=np.float64)
+
+
+class SimulatedPatient:
+    """A 1/f background, mu and beta over both motor cortices, alpha, blinks and mains hum.
+
+    Imagery weakens the rhythms opposite the hand, and less so on its own side. As in a person,
+    they also wax and wane by themselves, effort differs between trials and sometimes lapses, and
+    each day the cap sits a little differently.
+    """
+
+    def __init__(self, person: Person, sites: Sequence[str], rate_hz: float) -> None:
+        self.hand = person.hand
+        self._person, self._rate_hz = person, rate_hz
+        body = np.random.default_rng(person.seed)
+        self._random = today = np.random.default_rng([person.seed, person.day])
+        places = np.array([position(site) or (0.0, -1.2) for site in sites])
+        places = places + today.normal(0, 0.025, 2)
+
+        def reach(centres: Floats, width: float) -> Floats:
+            distance = np.linalg.norm(centres[:, None] - places, axis=2)
+            return np.asarray(1 / (1 + (distance / width) ** 2) ** 1.5)
+
+        def rhythm(centre_hz: float, half_width_hz: float, count: int) -> _Noise:
+            band = (centre_hz - half_width_hz, centre_hz + half_width_hz)
+            sections = signal.butter(2, band, "bandpass", fs=rate_hz, output="sos")
+            return _Noise(sections, count, today)
+
+        mu_hz = body.uniform(9.5, 11.5)
+        cortex = reach(_MOTOR_CORTEX + body.normal(0, 0.04, (2, 2)), 0.35)
+        self._mu, self._beta = rhythm(mu_hz, 1.2, 2), rhythm(2 * mu_hz, 3.5, 2)
+        self._motor_uv = cortex * today.lognormal(0, 0.1)
+        self._alpha = rhythm(mu_hz - 0.7, 1.0, 2)
+        self._alpha_uv = 7 * reach(np.array([[-0.2, -0.75], [0.2, -0.75]]), 0.5)
+        self._waxing = _Noise(signal.butter(1, 0.15, fs=rate_hz, output="sos"), 2, today)
+        self._background = _Noise(_pink(rate_hz), _N_BACKGROUND, today)
+        self._background_uv = 13 * reach(body.uniform(-0.9, 0.9, (_N_BACKGROUND, 2)), 0.45)
+        self._blink_uv = 190 * reach(np.array([[0.0, 1.05]]), 0.65)[0]
+        self._gains = today.lognormal(0, 0.08, len(sites))
+        self._hum_uv = today.uniform(1, 6, len(sites))
+        self._offsets_uv = today.uniform(-10_000, 2_000, len(sites))
+        self._effort = np.zeros(2)
+        self._wanted = np.zeros(2)
+        self._blink_at_s = today.exponential(_BETWEEN_BLINKS_S)
+        self._sample = 0
+
+    def hear(self, cue: str) -> None:
+        hand = imagined_hand(cue, self.hand)
+        depth = np.clip(self._person.erd * self._random.normal(1, 0.25), 0, 0.9)
+        if hand is None or self._random.random() < _LAPSE_SHARE:
+            depth = 0.0
+        self._wanted = depth * np.array([1.0, 0.3] if hand == "right" else [0.3, 1.0])
+
+    def samples(self, n: int) -> Floats:
+        """Give the next (n, n_sites) samples, in microvolts."""
+        time_s = (self._sample + np.arange(n)) / self._rate_hz
+        self._sample += n
+        fading = np.exp(-np.arange(1, n + 1) / self._rate_hz / _REACTION_S)[:, None]
+        effort = self._wanted + (self._effort - self._wanted) * fading
+        self._effort = effort[-1]
+        rhythms = 9 * self._mu(n) * (1 - effort) + 4 * self._beta(n) * (1 - 0.7 * effort)
+        eeg = (
+            rhythms * np.exp(0.2 * self._waxing(n)) @ self._motor_uv
+            + self._alpha(n) @ self._alpha_uv
+            + self._background(n) @ self._background_uv
+            + np.outer(self._blinks(time_s), self._blink_uv)
+            # The electrodes' own noise has the same density at any rate.
+            + self._random.normal(0, np.sqrt(self._rate_hz / 64), (n, len(self._gains)))
+        )
+        hum = np.outer(np.sin(2 * np.pi * self._person.mains_hz * time_s), self._hum_uv)
+        return np.asarray(eeg * self._gains + hum + self._offsets_uv)
+
+    def _blinks(self, time_s: Floats) -> Floats:
+        lid = np.zeros(len(time_s))
+        while True:
+            through = np.clip((time_s - self._blink_at_s) / _BLINK_S, 0, 1)
+            lid += np.sin(np.pi * through**0.75) ** 2
+            if through[-1] < 1:
+                return lid
+            self._blink_at_s += 0.5 + self._random.exponential(_BETWEEN_BLINKS_S)
+
+
+def _pink(rate_hz: float) -> Floats:
+    """Poles and zeros in turn, evenly spaced in log frequency, make power fall as 1/f."""
+    poles_hz = np.array([0.5, 3.0, 18.0, 108.0])
+    zeros, poles = (np.exp(-2 * np.pi * hz / rate_hz) for hz in (poles_hz[:3] * 6**0.5, poles_hz))
+    return np.asarray(signal.zpk2sos(zeros, poles, 1.0), dtype=np.float64)
