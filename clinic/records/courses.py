@@ -1,0 +1,173 @@
+"""Booking a course, and the changes that a clinician may make to one."""
+
+from collections.abc import Collection
+from dataclasses import asdict, dataclass
+from datetime import date, datetime, time, timedelta
+from itertools import count, islice
+from typing import Literal
+
+from sqlalchemy.orm import Session
+
+from clinic.errors import ClinicError
+from clinic.paradigms.protocol import Protocol
+from clinic.records.claims import claim
+from clinic.records.patients import patient_row
+from clinic.records.snapshots import snapshot_row, use_snapshot
+from clinic.records.store import Store
+from clinic.records.tables import CourseChangeRow, CourseRow, SessionRow
+from clinic.records.text import one_line
+
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+WORKING_DAYS = (0, 1, 2, 3, 4)
+USUAL_TIME = time(10)
+OPEN = ("planned", "started")
+
+Mode = Literal["adaptive", "frozen"]
+
+
+@dataclass(frozen=True)
+class DeviceOutput:
+    """Triggers for a stimulator or an orthosis."""
+
+    line: Literal["lsl", "serial"]
+    max_on_s: float = 5.0
+
+
+def session_days(start: date, weekdays: Collection[int], sessions: int) -> list[date]:
+    """Give the first days on or after `start` that fall on the weekdays; Monday is 0."""
+    if not set(weekdays) & set(range(7)):
+        raise ClinicError("Choose at least one weekday.")
+    if not 1970 <= start.year < 2200:
+        raise ClinicError(f"{start} is not a possible start date. Check the year.")
+    days = (start + timedelta(offset) for offset in count())
+    return list(islice((day for day in days if day.weekday() in weekdays), sessions))
+
+
+def book_course(
+    store: Store,
+    code: str,
+    protocol: Protocol,
+    start: date,
+    weekdays: Collection[int] = WORKING_DAYS,
+    at: time = USUAL_TIME,
+) -> int:
+    """Book all the sessions at one local time, and give the course's number."""
+    days = session_days(start, weekdays, protocol.course.sessions)
+    with store.writing() as db:
+        patient = patient_row(db, code)
+        if patient.birth_date and start < patient.birth_date:
+            raise ClinicError(f"The start date {start} is before the patient's birth date.")
+        for other in patient.courses:
+            if other.protocol["name"] == protocol.name and _is_open(other):
+                raise ClinicError(
+                    f"{patient.code} already has an unfinished {protocol.name} course. "
+                    "Finish or end it before booking another."
+                )
+        course = CourseRow(
+            number=len(patient.courses) + 1,
+            protocol=protocol.model_dump(mode="json"),
+            hand=patient.hand,
+            time_zone=store.zone.key,
+            created_at=store.now(),
+        )
+        course.sessions = [
+            SessionRow(number=n, booked_at=datetime.combine(day, at, store.zone), status="planned")
+            for n, day in enumerate(days, 1)
+        ]
+        patient.courses.append(course)
+        return course.number
+
+
+def make_adaptive(
+    store: Store, code: str, session_number: int, reason: str, course: int | None = None
+) -> None:
+    with store.writing() as db:
+        row = course_row(db, code, course)
+        session = next((s for s in row.sessions if s.number == session_number), None)
+        if session is None:
+            raise ClinicError(f"This course has sessions 1 to {len(row.sessions)} only.")
+        if session.status != "planned":
+            raise ClinicError(
+                f"Session {session_number} is {session.status}. Only a planned one can be changed."
+            )
+        if session_modes(row)[session.number] == "adaptive":
+            raise ClinicError(f"Session {session_number} is adaptive already.")
+        session.mode = "adaptive"
+        _note(store, db, row, f"Session {session_number} made adaptive", reason)
+
+
+def revert_snapshot(
+    store: Store, code: str, snapshot: str, reason: str, course: int | None = None
+) -> None:
+    """Go on from another snapshot, named by its number or the start of its hash. None is lost."""
+    with claim(store, code), store.writing() as db:
+        row = course_row(db, code, course)
+        chosen = snapshot_row(db, row, snapshot)
+        if row.in_use and row.in_use.snapshot is chosen:
+            raise ClinicError(f"Snapshot {chosen.number} is in use already.")
+        use_snapshot(row, chosen)
+        _note(store, db, row, f"Went back to snapshot {chosen.number}", reason)
+
+
+def end_course(store: Store, code: str, reason: str, course: int | None = None) -> None:
+    """Cancel the sessions that are left. All that was recorded is kept."""
+    with claim(store, code), store.writing() as db:
+        row = course_row(db, code, course)
+        if not _is_open(row):
+            raise ClinicError("This course has no sessions left.")
+        for session in row.sessions:
+            if session.status in OPEN:
+                session.status = "done" if has_scores(session) else "cancelled"
+        _note(store, db, row, "Course ended early", reason)
+
+
+def set_device_output(
+    store: Store, code: str, output: DeviceOutput | None, reason: str, course: int | None = None
+) -> None:
+    if output and not 0.5 <= output.max_on_s <= 30:
+        raise ClinicError("The longest on-time must be between 0.5 and 30 seconds.")
+    with claim(store, code), store.writing() as db:
+        row = course_row(db, code, course)
+        row.device_output = asdict(output) if output else None
+        how = f"on ({output.line}, at most {output.max_on_s:g} s)" if output else "off"
+        _note(store, db, row, f"Device output switched {how}", reason)
+
+
+def course_row(db: Session, code: str, number: int | None) -> CourseRow:
+    """Give a patient's course by its number, or else their latest."""
+    patient = patient_row(db, code)
+    if not patient.courses:
+        raise ClinicError(f"{patient.code} has no course yet. Book one first.")
+    if number is not None and not 1 <= number <= len(patient.courses):
+        raise ClinicError(f"{patient.code} has no course {number}.")
+    return patient.courses[-1 if number is None else number - 1]
+
+
+def session_modes(course: CourseRow) -> dict[int, Mode]:
+    """Give each session's mode by its number, foreseeing those that have not started.
+
+    The protocol's plan counts only sessions that take place, and nothing is frozen before
+    something has been learnt.
+    """
+    modes: dict[int, Mode] = {}
+    held, learnt = 0, course.in_use is not None
+    for session in course.sessions:
+        planned = held + 1 in course.protocol["course"]["adaptive_sessions"] or not learnt
+        adaptive = session.mode == "adaptive" if session.mode else planned
+        modes[session.number] = "adaptive" if adaptive else "frozen"
+        held += session.status in (*OPEN, "done")
+        learnt = learnt or (adaptive and session.status in OPEN)
+    return modes
+
+
+def has_scores(session: SessionRow) -> bool:
+    return any(trial.phases for run in session.runs for trial in run.trials)
+
+
+def _is_open(course: CourseRow) -> bool:
+    return any(session.status in OPEN for session in course.sessions)
+
+
+def _note(store: Store, db: Session, course: CourseRow, change: str, reason: str) -> None:
+    reason = one_line(reason, "the reason", 1000)
+    db.add(CourseChangeRow(course_id=course.id, made_at=store.now(), change=change, reason=reason))

@@ -1,0 +1,198 @@
+"""A course as it has gone so far: its sessions, runs, snapshots and changes."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import cast
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session, selectinload
+
+from clinic.decoders.state import State
+from clinic.dsp.channels import Hand
+from clinic.errors import ClinicError
+from clinic.paradigms.montage import Montage
+from clinic.paradigms.protocol import Protocol
+from clinic.records.courses import OPEN, DeviceOutput, Mode, course_row, session_modes
+from clinic.records.patients import Patient, patient_of, patient_row
+from clinic.records.recovery import recover
+from clinic.records.runs import file_sha256
+from clinic.records.snapshots import load_snapshot, snapshot_rows
+from clinic.records.store import Store
+from clinic.records.summaries import Delivery, Summary
+from clinic.records.tables import CourseChangeRow, CourseRow, RunRow, SessionRow
+
+
+@dataclass(frozen=True)
+class PastRun:
+    """Snapshots are named by their hashes."""
+
+    id: int
+    number: int
+    status: str
+    origin: str
+    recording: Path
+    start_snapshot: str | None
+    end_snapshot: str | None
+    summary: Summary
+    delivery: Delivery | None
+    override: str | None
+    interruption: str | None
+
+
+@dataclass(frozen=True)
+class CourseSession:
+    """`when` is the local time at which it began, or is booked for."""
+
+    number: int
+    when: datetime
+    status: str
+    mode: Mode
+    runs: tuple[PastRun, ...]
+
+    @cached_property
+    def summary(self) -> Summary:
+        return sum((run.summary for run in self.runs), Summary())
+
+    @property
+    def snapshot(self) -> str | None:
+        """The hash of the snapshot that it ended with."""
+        if not self.runs:
+            return None
+        return self.runs[-1].end_snapshot or self.runs[-1].start_snapshot
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    number: int
+    parent: int | None
+    sha256: str
+    created_at: datetime
+    trials_learnt: int
+    sites: tuple[str, ...]
+    in_use: bool
+
+
+@dataclass(frozen=True)
+class Change:
+    made_at: datetime
+    change: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Course:
+    patient: Patient
+    number: int
+    protocol: Protocol
+    hand: Hand
+    device_output: DeviceOutput | None
+    sessions: tuple[CourseSession, ...]
+    snapshots: tuple[Snapshot, ...]
+    changes: tuple[Change, ...]
+
+    @property
+    def is_open(self) -> bool:
+        return any(session.status in OPEN for session in self.sessions)
+
+    @property
+    def origins(self) -> set[str]:
+        """Which of `simulated` and `replayed` must be said wherever this course is shown."""
+        origins = {run.origin for session in self.sessions for run in session.runs}
+        return (origins | ({"simulated"} if self.patient.simulated else set())) - {"live"}
+
+
+@dataclass(frozen=True)
+class RunInputs:
+    """All that a stored run began with, besides its protocol."""
+
+    recording: Path
+    rate_hz: float
+    montage: Montage
+    learnt: State | None
+    carried: State | None
+
+
+def read_course(store: Store, code: str, number: int | None = None) -> Course:
+    recover(store)
+    with store.reading() as db:
+        return _course(store, db, course_row(db, code, number))
+
+
+def read_courses(store: Store, code: str) -> list[Course]:
+    recover(store)
+    with store.reading() as db:
+        return [_course(store, db, row) for row in patient_row(db, code).courses]
+
+
+def run_inputs(store: Store, run_id: int) -> RunInputs:
+    with store.reading() as db:
+        run = db.get_one(RunRow, run_id)
+        path = store.folder / run.recording
+        if not path.is_file():
+            raise ClinicError(f"The recording {path} is missing.")
+        if file_sha256(path) != run.recording_sha256:
+            raise ClinicError(f"The recording {path} has changed since it was made.")
+        return RunInputs(
+            path,
+            run.rate_hz,
+            Montage(**{name: tuple(values) for name, values in run.montage.items()}),
+            load_snapshot(run.start_snapshot) if run.start_snapshot else None,
+            State.from_bytes(run.carried) if run.carried else None,
+        )
+
+
+def _course(store: Store, db: Session, row: CourseRow) -> Course:
+    zone, modes, snapshots = ZoneInfo(row.time_zone), session_modes(row), snapshot_rows(db, row)
+    sessions = select(SessionRow).filter_by(course_id=row.id).order_by(SessionRow.number)
+    changes = select(CourseChangeRow).filter_by(course_id=row.id).order_by(CourseChangeRow.id)
+    return Course(
+        patient=patient_of(row.patient),
+        number=row.number,
+        protocol=Protocol.model_validate(row.protocol),
+        hand=cast(Hand, row.hand),
+        device_output=DeviceOutput(**row.device_output) if row.device_output else None,
+        sessions=tuple(
+            CourseSession(
+                session.number,
+                (session.started_at or session.booked_at).astimezone(zone),
+                session.status,
+                modes[session.number],
+                tuple(_run(store, run) for run in session.runs),
+            )
+            for session in db.scalars(sessions.options(selectinload(SessionRow.runs)))
+        ),
+        snapshots=tuple(
+            Snapshot(
+                snapshot.number,
+                snapshot.parent.number if snapshot.parent else None,
+                snapshot.sha256,
+                snapshot.created_at.astimezone(zone),
+                snapshot.trials_learnt,
+                tuple(snapshot.sites),
+                row.in_use is not None and row.in_use.snapshot_id == snapshot.id,
+            )
+            for snapshot in snapshots
+        ),
+        changes=tuple(
+            Change(c.made_at.astimezone(zone), c.change, c.reason) for c in db.scalars(changes)
+        ),
+    )
+
+
+def _run(store: Store, row: RunRow) -> PastRun:
+    return PastRun(
+        id=row.id,
+        number=row.number,
+        status=row.status,
+        origin=row.origin,
+        recording=store.folder / row.recording,
+        start_snapshot=row.start_snapshot.sha256 if row.start_snapshot else None,
+        end_snapshot=row.end_snapshot.sha256 if row.end_snapshot else None,
+        summary=Summary.from_json(row.summary) if row.summary else Summary(),
+        delivery=Delivery(**row.delivery) if row.delivery else None,
+        override=row.override,
+        interruption=row.interruption,
+    )

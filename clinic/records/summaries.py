@@ -1,0 +1,82 @@
+"""What is kept of each run beside its trials, so that trends never need the raw EEG."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from clinic.dsp.channels import Hand, motor_site
+from clinic.paradigms.contract import Paradigm
+from clinic.paradigms.events import Phase, Trial
+from clinic.paradigms.scoring import Rhythm, Score, Tally, rhythms
+from clinic.records.tables import TrialRow
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The score, and mu and beta over the motor cortex opposite the trained hand. They add up."""
+
+    score: Score = field(default_factory=Score)
+    mu: Rhythm = field(default_factory=Rhythm)
+    beta: Rhythm = field(default_factory=Rhythm)
+    trials: int = 0
+    void_trials: int = 0
+
+    @classmethod
+    def of(cls, trials: Sequence[Trial], paradigm: Paradigm, hand: Hand) -> Self:
+        bands = rhythms(trials, paradigm.task_cue(hand), motor_site(hand))
+        void = sum(trial.void for trial in trials)
+        score = Score.of(trials, paradigm.classes)
+        return cls(score, bands["mu"], bands["beta"], len(trials) - void, void)
+
+    @classmethod
+    def from_json(cls, value: dict[str, Any]) -> Self:
+        tallies = {name: Tally(**tally) for name, tally in value["score"]["tallies"].items()}
+        mu, beta = (
+            Rhythm(tuple(value[b]["rest"]), tuple(value[b]["task"])) for b in ("mu", "beta")
+        )
+        return cls(Score(tallies), mu, beta, value["trials"], value["void_trials"])
+
+    def __add__(self, other: "Summary") -> "Summary":
+        return Summary(
+            self.score + other.score,
+            self.mu + other.mu,
+            self.beta + other.beta,
+            self.trials + other.trials,
+            self.void_trials + other.void_trials,
+        )
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """How a live run's samples came and were answered.
+
+    Latency runs from a block's arrival to its decision. Lag runs from the newest sample's time
+    stamp, and is None where the amplifier's stamps are on a clock of their own.
+    """
+
+    lost_samples: int = 0
+    faults: dict[str, int] = field(default_factory=dict)
+    latency_median_ms: float | None = None
+    latency_p99_ms: float | None = None
+    lag_median_ms: float | None = None
+    lag_p99_ms: float | None = None
+
+
+def trial_row(run_id: int, trial: Trial) -> TrialRow:
+    return TrialRow(
+        run_id=run_id,
+        number=trial.number,
+        start_sample=trial.start,
+        end_sample=trial.end,
+        void=trial.void,
+        learnt=trial.learnt,
+        phases=[asdict(phase) for phase in trial.phases],
+        powers=trial.powers,
+    )
+
+
+def trial_of(row: TrialRow) -> Trial:
+    phases = tuple(Phase(**phase) for phase in row.phases)
+    return Trial(
+        row.number, row.start_sample, row.end_sample, row.void, row.learnt, phases, row.powers
+    )

@@ -1,0 +1,223 @@
+"""The database's tables. Changing one needs a migration; a test compares the two."""
+
+from datetime import UTC, date, datetime
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    CheckConstraint,
+    DateTime,
+    Dialect,
+    ForeignKey,
+    LargeBinary,
+    MetaData,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+)
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+
+
+class UtcTime(TypeDecorator[datetime]):
+    """Stored in UTC without a zone, which SQLite would drop, and given back with one."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=UTC)
+
+
+class Base(DeclarativeBase):
+    # Constraints need names for a later migration to alter them.
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+            "ck": "ck_%(table_name)s_%(constraint_name)s",
+        }
+    )
+    type_annotation_map = {  # noqa: RUF012
+        str: Text,
+        bytes: LargeBinary,
+        datetime: UtcTime,
+        dict[str, Any]: JSON(none_as_null=True),
+        list[Any]: JSON(none_as_null=True),
+    }
+
+
+def _one_of(column: str, *values: str) -> CheckConstraint:
+    return CheckConstraint(f"{column} IN ({', '.join(map(repr, values))})", name=column)
+
+
+class PatientRow(Base):
+    __tablename__ = "patients"
+    __table_args__ = (_one_of("hand", "left", "right"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    code: Mapped[str]
+    code_key: Mapped[str] = mapped_column(unique=True)  # so that p01 and P01 are one patient
+    name: Mapped[str]
+    hand: Mapped[str]
+    birth_date: Mapped[date | None]
+    diagnosis: Mapped[str]
+    onset_date: Mapped[date | None]
+    lesion_side: Mapped[str | None]
+    consent_date: Mapped[date | None]
+    simulated: Mapped[bool]
+    enrolled_at: Mapped[datetime]
+
+    courses: Mapped[list["CourseRow"]] = relationship(
+        back_populates="patient", order_by="CourseRow.number"
+    )
+
+
+class CourseRow(Base):
+    __tablename__ = "courses"
+    __table_args__ = (UniqueConstraint("patient_id", "number"), _one_of("hand", "left", "right"))
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id"))
+    number: Mapped[int]
+    protocol: Mapped[dict[str, Any]]  # its own copy, with every default filled in
+    hand: Mapped[str]
+    time_zone: Mapped[str]
+    device_output: Mapped[dict[str, Any] | None]
+    created_at: Mapped[datetime]
+
+    patient: Mapped[PatientRow] = relationship(back_populates="courses")
+    sessions: Mapped[list["SessionRow"]] = relationship(
+        back_populates="course", order_by="SessionRow.number"
+    )
+    in_use: Mapped["SnapshotInUseRow | None"] = relationship()
+
+
+class SessionRow(Base):
+    __tablename__ = "sessions"
+    __table_args__ = (
+        UniqueConstraint("course_id", "number"),
+        _one_of("status", "planned", "started", "done", "missed", "cancelled"),
+        _one_of("mode", "adaptive", "frozen"),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    course_id: Mapped[int] = mapped_column(ForeignKey("courses.id"))
+    number: Mapped[int]
+    booked_at: Mapped[datetime] = mapped_column(index=True)
+    status: Mapped[str] = mapped_column(index=True)
+    mode: Mapped[str | None]  # null until it starts or a clinician sets it
+    started_at: Mapped[datetime | None] = mapped_column(index=True)
+    carried: Mapped[bytes | None] = mapped_column(deferred=True)  # for the day's next run
+
+    course: Mapped[CourseRow] = relationship(back_populates="sessions")
+    runs: Mapped[list["RunRow"]] = relationship(back_populates="session", order_by="RunRow.number")
+
+
+class SnapshotRow(Base):
+    """A trigger in the database refuses every update."""
+
+    __tablename__ = "snapshots"
+    __table_args__ = (UniqueConstraint("course_id", "number"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    course_id: Mapped[int] = mapped_column(ForeignKey("courses.id"))
+    number: Mapped[int]
+    parent_id: Mapped[int | None] = mapped_column(ForeignKey("snapshots.id"))
+    format_version: Mapped[int]
+    decoder: Mapped[str]
+    sites: Mapped[list[Any]]
+    rate_hz: Mapped[float]
+    trials_learnt: Mapped[int]  # its ancestors' included
+    sha256: Mapped[str]
+    created_at: Mapped[datetime]
+    data: Mapped[bytes] = mapped_column(deferred=True)
+
+    parent: Mapped["SnapshotRow | None"] = relationship(remote_side=[id])
+
+
+class SnapshotInUseRow(Base):
+    """The snapshot that a course's next run begins with."""
+
+    __tablename__ = "snapshots_in_use"
+
+    course_id: Mapped[int] = mapped_column(ForeignKey("courses.id"), primary_key=True)
+    snapshot_id: Mapped[int] = mapped_column(ForeignKey("snapshots.id"))
+
+    snapshot: Mapped[SnapshotRow] = relationship()
+
+
+class RunRow(Base):
+    __tablename__ = "runs"
+    __table_args__ = (
+        UniqueConstraint("session_id", "number"),
+        _one_of("status", "running", "complete", "stopped", "interrupted"),
+        _one_of("origin", "live", "simulated", "replayed"),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    session_id: Mapped[int] = mapped_column(ForeignKey("sessions.id"))
+    number: Mapped[int]
+    status: Mapped[str] = mapped_column(index=True)
+    interruption: Mapped[str | None]  # its cause
+    origin: Mapped[str]
+    host: Mapped[str]
+    software: Mapped[str]
+    started_at: Mapped[datetime]
+    ended_at: Mapped[datetime | None]
+    rate_hz: Mapped[float]
+    montage: Mapped[dict[str, Any]]
+    signal_check: Mapped[dict[str, Any] | None]
+    override: Mapped[str | None]  # why it was started with a bad channel
+    start_snapshot_id: Mapped[int | None] = mapped_column(ForeignKey("snapshots.id"))
+    end_snapshot_id: Mapped[int | None] = mapped_column(ForeignKey("snapshots.id"))
+    recording: Mapped[str]  # relative to the data folder
+    recording_sha256: Mapped[str | None]
+    accuracy: Mapped[float | None]
+    artefact_share: Mapped[float | None]
+    mu_erd_percent: Mapped[float | None]
+    beta_erd_percent: Mapped[float | None]
+    summary: Mapped[dict[str, Any] | None]
+    delivery: Mapped[dict[str, Any] | None]
+    carried: Mapped[bytes | None] = mapped_column(deferred=True)  # as it began
+
+    session: Mapped[SessionRow] = relationship(back_populates="runs")
+    trials: Mapped[list["TrialRow"]] = relationship(order_by="TrialRow.number")
+    start_snapshot: Mapped[SnapshotRow | None] = relationship(foreign_keys=[start_snapshot_id])
+    end_snapshot: Mapped[SnapshotRow | None] = relationship(foreign_keys=[end_snapshot_id])
+
+
+class TrialRow(Base):
+    __tablename__ = "trials"
+
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    start_sample: Mapped[int]
+    end_sample: Mapped[int]
+    void: Mapped[bool]
+    learnt: Mapped[bool]
+    phases: Mapped[list[Any]]
+    powers: Mapped[dict[str, Any]]
+
+
+class CourseChangeRow(Base):
+    """What a clinician changed in a course under way, and why."""
+
+    __tablename__ = "course_changes"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    course_id: Mapped[int] = mapped_column(ForeignKey("courses.id"), index=True)
+    made_at: Mapped[datetime]
+    change: Mapped[str]
+    reason: Mapped[str]
+
+
+class SettingRow(Base):
+    __tablename__ = "settings"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    value: Mapped[Any] = mapped_column(JSON)

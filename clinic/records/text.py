@@ -1,0 +1,21 @@
+"""Checks on what people type."""
+
+import unicodedata
+
+from clinic.errors import ClinicError
+
+
+def one_line(text: str, what: str, longest: int, *, required: bool = True) -> str:
+    text = text.strip()
+    if required and not text:
+        raise ClinicError(f"Give {what}.")
+    if len(text) > longest:
+        raise ClinicError(f"Shorten {what}: the limit is {longest} characters.")
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+        raise ClinicError(f"Retype {what}: it holds a line break or an unreadable character.")
+    return text
+
+
+def folded(text: str) -> str:
+    """Give the form in which texts that differ only by case or by encoding are the same."""
+    return unicodedata.normalize("NFKC", text.strip().casefold())
