@@ -27,6 +27,10 @@ class Timeline:
     def next_sample(self) -> int | None:
         return self._waiting[0].sample if self._waiting else None
 
+    @property
+    def trials_done(self) -> int:
+        return self._done
+
     def pop(self) -> Cue:
         cue = self._waiting.popleft()
         last = self._last

@@ -1,0 +1,65 @@
+"""Signal quality, judged from the EEG itself: no connector streams live impedance."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import signal
+
+from clinic.dsp.arrays import Floats
+from clinic.dsp.spectra import BandPower
+
+LEAST_S, BEST_S = 2.0, 4.0
+
+Grade = Literal["good", "doubtful", "bad"]
+Problem = Literal["missing", "saturated", "flat", "noisy", "mains", "unusual"]
+
+_FLAT_UV = 0.2
+# RMS at which a channel becomes doubtful, and bad. Resting EEG is 5 to 40 uV.
+_NOISY_UV = (75.0, 200.0)
+_MAINS_UV = (50.0, 500.0)
+_TIMES_EARLIER = 3.0
+_BANDS_HZ = ((4.0, 40.0), (49.0, 51.0), (59.0, 61.0))
+
+
+@dataclass(frozen=True)
+class Quality:
+    grade: Grade
+    problem: Problem | None = None
+    level_uv: float = 0.0  # RMS over 4-40 Hz
+    mains_uv: float = 0.0
+
+
+def assess(
+    raw_uv: Floats, rate_hz: float, saturation_uv: float, earlier_uv: Floats | None = None
+) -> list[Quality]:
+    """Judge each channel of a few seconds of unfiltered (n_samples, n_channels) EEG.
+
+    Levels are medians over one-second windows, so that a blink or a swallow fails no electrode.
+    `earlier_uv` is each channel's level on earlier days, NaN where there is none.
+    """
+    length = round(rate_hz)
+    finite = np.abs(raw_uv) < 1e12
+    windows = np.lib.stride_tricks.sliding_window_view(raw_uv.T, length, axis=1)[:, :: length // 2]
+    windows = np.where(np.abs(windows) < 1e12, windows, windows[..., :1])
+    windows = signal.detrend(np.clip(np.nan_to_num(windows), -1e12, 1e12))
+    rms = np.sqrt(np.median(BandPower(_BANDS_HZ, rate_hz, length)(windows), axis=1))
+    missing = finite.mean(axis=0) < 0.5
+    saturated = np.mean(finite & (np.abs(raw_uv) >= saturation_uv), axis=0) > 0.05
+    earlier = np.full(len(rms), np.nan) if earlier_uv is None else earlier_uv
+    qualities = []
+    for column, (level, *mains) in enumerate(rms.tolist()):
+        checks: list[tuple[bool, Grade, Problem]] = [
+            (missing[column], "bad", "missing"),
+            (saturated[column], "bad", "saturated"),
+            (max(mains) > _MAINS_UV[1], "bad", "mains"),
+            (level < _FLAT_UV, "bad", "flat"),
+            (level > _NOISY_UV[1], "bad", "noisy"),
+            (max(mains) > _MAINS_UV[0], "doubtful", "mains"),
+            (level > _NOISY_UV[0], "doubtful", "noisy"),
+            (level > earlier[column] * _TIMES_EARLIER, "doubtful", "unusual"),
+            (level < earlier[column] / _TIMES_EARLIER, "doubtful", "unusual"),
+        ]
+        found = (Quality(g, problem, level, max(mains)) for failed, g, problem in checks if failed)
+        qualities.append(next(found, Quality("good", None, level, max(mains))))
+    return qualities

@@ -1,0 +1,152 @@
+"""An example clinic. Its history comes from running the real engine on simulated patients."""
+
+import shutil
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from pathlib import Path
+from random import Random
+
+import numpy as np
+from filelock import FileLock
+
+from clinic.devices.simulator.outlet import Simulator
+from clinic.devices.simulator.patient import Person, SimulatedPatient
+from clinic.dsp.channels import MONTAGES, Channel, Hand
+from clinic.errors import ClinicError
+from clinic.formats.stream import Stream
+from clinic.paradigms.library import load_protocol
+from clinic.paradigms.montage import choose_montage
+from clinic.paradigms.protocol import Protocol
+from clinic.paradigms.timeline import Timeline
+from clinic.records.claims import claim
+from clinic.records.courses import book_course
+from clinic.records.history import read_courses
+from clinic.records.patients import Patient, enrol
+from clinic.records.runs import Visit, next_visit
+from clinic.records.store import DATABASE, Store
+from clinic.sessions.replay import Take, play_session
+
+FEATURED = "SIM-01"
+STREAM_NAME = "Simulated g.USBamp"
+_RATE_HZ = 256.0
+_RUNS = 3
+
+
+@dataclass(frozen=True)
+class _Example:
+    """The rhythm's response grows from `erd` by `gain` a day, as it might with practice."""
+
+    letter: str
+    hand: Hand
+    sessions_done: int
+    hour: int
+    erd: float
+    gain: float
+
+
+_EXAMPLES = {
+    FEATURED: _Example("A", "right", 7, 9, 0.35, 0.03),
+    "SIM-02": _Example("B", "left", 3, 11, 0.35, 0.0),
+    "SIM-03": _Example("C", "right", 0, 14, 0.45, 0.0),
+}
+
+
+def demo_protocol() -> Protocol:
+    """The grasp protocol with short sessions, so that one can be watched to its end."""
+    grasp = load_protocol("grasp")
+    plan = grasp.course.model_copy(update={"runs": _RUNS, "rest_between_runs_s": 20.0})
+    return grasp.model_copy(update={"name": "grasp-short", "course": plan})
+
+
+def person_for(visit: Visit) -> Person:
+    """Give the simulated person to seat for a session; any other patient gets a typical one."""
+    code, day = visit.patient.code, visit.number
+    seed = Random(code).randrange(1 << 30)
+    if example := _EXAMPLES.get(code):
+        return Person(seed, visit.hand, day, example.erd + example.gain * (day - 1))
+    return Person(seed, visit.hand, day)
+
+
+def demo_simulator(speed: float = 1.0) -> Simulator:
+    return Simulator(name=STREAM_NAME, speed=speed)
+
+
+def demo_folder(data_dir: Path) -> Path:
+    return data_dir / "demo"
+
+
+def open_demo(data_dir: Path, progress: Callable[[int, int], None]) -> Store:
+    """Open the demo's own data folder. The first time, build it, whole or not at all."""
+    folder = demo_folder(data_dir)
+    try:
+        data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with FileLock(data_dir / "demo.lock"):
+            if not (folder / DATABASE).exists():
+                unfinished = data_dir / "demo-unfinished"
+                shutil.rmtree(unfinished, ignore_errors=True)
+                _build(unfinished, progress)
+                unfinished.replace(folder)
+    except OSError as error:
+        raise ClinicError(f"The demo cannot be made in {folder}: {error.strerror}.") from error
+    store = Store(folder)
+    if not any(course.is_open for course in read_courses(store, FEATURED)):
+        book_course(store, FEATURED, demo_protocol(), store.today(), range(7))
+    return store
+
+
+def _build(folder: Path, progress: Callable[[int, int], None]) -> None:
+    done, total = 0, _RUNS * sum(example.sessions_done for example in _EXAMPLES.values())
+    progress(done, total)
+
+    def takes(visit: Visit) -> Iterator[Take]:
+        nonlocal done
+        patient = SimulatedPatient(person_for(visit), MONTAGES["default"], _RATE_HZ)
+        for _ in range(_RUNS):
+            yield _take(visit, patient)
+            done += 1
+            progress(done, total)
+
+    now = datetime.now(UTC)
+    with Store(folder, clock=lambda: now) as store:
+        today = store.today()
+        # Three days a week, today among them, so that each patient has a session to start.
+        weekdays = {(today.weekday() + offset) % 7 for offset in (0, 2, 4)}
+        earlier = [today - timedelta(back) for back in range(40)]
+        days = [day for day in earlier if day.weekday() in weekdays]
+        for code, example in _EXAMPLES.items():
+            start, at = days[example.sessions_done], time(example.hour)
+            now = datetime.combine(start, at, store.zone).astimezone(UTC)
+            enrol(store, _patient(code, example, start))
+            book_course(store, code, demo_protocol(), start, weekdays, at)
+            for day in days[example.sessions_done : 0 : -1]:
+                now = datetime.combine(day, at, store.zone).astimezone(UTC)
+                with claim(store, code):
+                    visit = next_visit(store, code)
+                    play_session(store, visit, takes(visit))
+
+
+def _patient(code: str, example: _Example, start: date) -> Patient:
+    return Patient(
+        code,
+        f"Simulated patient {example.letter}",
+        example.hand,
+        diagnosis="Simulated stroke",
+        onset_date=start - timedelta(200),
+        lesion_side="left" if example.hand == "right" else "right",
+        consent_date=start - timedelta(7),
+        simulated=True,
+    )
+
+
+def _take(visit: Visit, patient: SimulatedPatient) -> Take:
+    timeline = Timeline(visit.protocol, _RATE_HZ, Random(visit.number))
+    cues, blocks = [], []
+    while timeline.next_sample is not None:
+        cues.append(timeline.pop())
+        patient.hear(cues[-1].name)
+        if cues[-1].length:
+            blocks.append(patient.samples(cues[-1].length))
+    stream = Stream(STREAM_NAME, _RATE_HZ, tuple(map(Channel, MONTAGES["default"])), "simulated")
+    montage = choose_montage(visit.protocol, stream.channels, _RATE_HZ, STREAM_NAME, visit.sites)
+    return Take(stream, montage, np.vstack(blocks).astype(np.float32), cues)

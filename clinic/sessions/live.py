@@ -1,0 +1,302 @@
+"""A live session: its runs one after another, with rests between, kept as they happen."""
+
+import contextlib
+import logging
+import threading
+import time
+from dataclasses import dataclass
+from queue import Empty
+from random import Random
+from typing import Literal
+
+from clinic.devices.markers import MarkerOutlet
+from clinic.devices.triggers import open_line
+from clinic.dsp.quality import LEAST_S
+from clinic.errors import ClinicError
+from clinic.formats.stream import MARKER_STREAM
+from clinic.formats.xdf_writer import bytes_per_second
+from clinic.paradigms.contract import Feedback
+from clinic.paradigms.events import Trial
+from clinic.paradigms.montage import Montage, choose_montage
+from clinic.paradigms.timeline import READY_S, Timeline
+from clinic.records.claims import claim
+from clinic.records.recovery import recover_claimed
+from clinic.records.runs import Visit, finish_session, next_visit, save_trial
+from clinic.records.settings import read_settings
+from clinic.records.store import Store
+from clinic.records.summaries import Summary
+from clinic.records.text import one_line
+from clinic.sessions import disk
+from clinic.sessions.link import Link
+from clinic.sessions.live_run import Ending, LiveRun
+from clinic.sessions.run import Run, recording_error
+from clinic.sessions.signal_check import (
+    BadSignal,
+    Electrode,
+    as_record,
+    bad_among,
+    check_signal,
+    describe,
+)
+from clinic.sessions.stimulation import TriggerGate
+
+_WATCH_S = 0.5
+
+log = logging.getLogger(__name__)
+
+Stage = Literal["starting", "running", "paused", "resting", "done", "stopped", "failed"]
+
+
+@dataclass(frozen=True)
+class Status:
+    """`run` counts from 1 among the session's complete runs; in a rest it is the one to come."""
+
+    stage: Stage
+    run: int
+    runs: int
+    trials_done: int
+    rest_left_s: float
+    alarm: str | None
+    this_run: Summary
+    session: Summary
+    feedback: Feedback | None
+
+    @property
+    def is_over(self) -> bool:
+        return self.stage in ("done", "stopped", "failed")
+
+
+def montage_for(visit: Visit, link: Link) -> Montage:
+    stream = link.stream
+    if link.needs_map:
+        raise ClinicError(
+            f"The stream {stream.name} does not say which electrode is on which input. Map its "
+            "channels once, in the session console or with --montage."
+        )
+    source = f"The stream {stream.name}"
+    return choose_montage(visit.protocol, stream.channels, stream.rate_hz, source, visit.sites)
+
+
+class LiveSession:
+    """Begins at once, or raises ClinicError with nothing saved. Any thread may steer it.
+
+    The session is done after `runs` more runs, or else after the protocol's number. Stopped
+    sooner, it stays open. `override` is the reason for starting with a bad needed channel.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        code: str,
+        link: Link,
+        *,
+        course: int | None = None,
+        runs: int | None = None,
+        override: str | None = None,
+        rests: bool = True,
+    ) -> None:
+        self._store, self._link, self._rests = store, link, rests
+        self._settings = read_settings(store)
+        self._override = None if override is None else one_line(override, "the reason", 1000)
+        self._stage: Stage = "starting"
+        self._live: LiveRun | None = None
+        self._this_run = Summary()
+        self._rest_ends = 0.0
+        self._ending: Ending | None = None
+        self._wake = threading.Event()
+        self.error: ClinicError | None = None
+        with contextlib.ExitStack() as held:
+            held.enter_context(claim(store, code))
+            recover_claimed(store, code)
+            self.visit = visit = next_visit(store, code, course)
+            self.montage = montage_for(visit, link)
+            planned = visit.protocol.course.runs
+            self._runs = planned if runs is None else visit.runs_complete + runs
+            self._tally = (visit.runs_complete, visit.so_far)
+            self._check_disk()
+            electrodes = self._electrodes()
+            bad = bad_among(electrodes, visit.protocol.channels.needed)
+            self._excused = {electrode.site for electrode in bad} if self._override else set()
+            self._refuse_bad(electrodes)
+            description = {"hand": visit.hand, "amplifier": link.stream.source_id}
+            self._markers = MarkerOutlet(MARKER_STREAM, description)
+            held.callback(self._markers.close)
+            self._gate = self._open_gate(held)
+            self._held = held.pop_all()
+        self._thread = threading.Thread(target=self._conduct, name="session", daemon=True)
+        self._thread.start()
+
+    @property
+    def status(self) -> Status:
+        live, stage, (complete, so_far) = self._live, self._stage, self._tally
+        return Status(
+            stage="paused" if stage == "running" and live and live.paused else stage,
+            run=min(complete + 1, self._runs),
+            runs=self._runs,
+            trials_done=live.trials_done if live else 0,
+            rest_left_s=max(0.0, self._rest_ends - time.monotonic()),
+            alarm=str(self.error) if self.error else live.alarm if live else None,
+            this_run=self._this_run,
+            session=so_far,
+            feedback=live.feedback if live else None,
+        )
+
+    def pause(self) -> None:
+        """The trial under way is void, and is given again on resuming."""
+        if live := self._live:
+            live.pause()
+
+    def resume(self) -> None:
+        if live := self._live:
+            live.resume()
+
+    def skip_rest(self) -> None:
+        self._wake.set()
+
+    def stop(self, fault: str | None = None) -> None:
+        """Finished trials, and what was learnt from them, are kept."""
+        self._ending = Ending("interrupted", fault) if fault else Ending("stopped")
+        if live := self._live:
+            live.stop(self._ending)
+        self._wake.set()
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Wait until it is over and all is saved; give whether it is."""
+        self._thread.join(seconds)
+        return not self._thread.is_alive()
+
+    def _conduct(self) -> None:
+        try:
+            with self._held:
+                stage = self._all_runs()
+        except ClinicError as error:
+            self.error, stage = error, "failed"
+        except Exception:
+            log.exception("A session failed")
+            self.error = ClinicError("The session failed. The log file has the details.")
+            stage = "failed"
+        self._stage = stage
+
+    def _all_runs(self) -> Stage:
+        if self._link.stream.origin == "simulated":
+            self._markers.wait_for_listener(READY_S)
+        while self._ending is None:
+            ending = self._one_run()
+            if ending.cause:
+                raise ClinicError(ending.cause)
+            if ending.status == "complete":
+                self._tally = (self._tally[0] + 1, self._tally[1])
+            if self._tally[0] >= self._runs:
+                finish_session(self._store, self.visit.session_id)
+                return "done"
+            self.visit = next_visit(self._store, self.visit.patient.code, self.visit.course)
+            self._rest()
+        return "stopped"
+
+    def _rest(self) -> None:
+        seconds = self.visit.protocol.course.rest_between_runs_s if self._rests else 0
+        self._wake.clear()
+        if self._ending is None:
+            self._rest_ends, self._stage = time.monotonic() + seconds, "resting"
+            self._wake.wait(seconds)
+            self._stage = "starting"
+
+    def _one_run(self) -> Ending:
+        visit, stream = self.visit, self._link.stream
+        self._check_disk()
+        electrodes = self._electrodes()
+        overridden = self._override if self._refuse_bad(electrodes) else None
+        timeline = Timeline(visit.protocol, stream.rate_hz, Random())
+        run = Run(
+            self._store, visit, stream, self.montage, timeline, as_record(electrodes), overridden
+        )
+        feedback = visit.protocol.rules.feedback(visit.hand)
+        self._live = live = LiveRun(run, timeline, feedback, self._markers, self._gate)
+        self._this_run, self._stage = Summary(), "running"
+        if self._ending:
+            live.stop(self._ending)
+        self._link.listener = live
+        try:
+            ending = self._follow(run, live)
+        finally:
+            self._link.listener = None
+        run.close(ending.status, live.delivery(), ending.cause)
+        return ending
+
+    def _follow(self, run: Run, live: LiveRun) -> Ending:
+        """Save each trial as it ends, and watch the disk and the electrodes meanwhile."""
+        unsaved: list[Trial] = []
+        while True:
+            try:
+                result = live.results.get(timeout=_WATCH_S)
+            except Empty:
+                result = None
+            if isinstance(result, Trial):
+                unsaved.append(result)
+                summary = Summary.of([result], self.visit.protocol.rules, self.visit.hand)
+                self._this_run += summary
+                self._tally = (self._tally[0], self._tally[1] + summary)
+            try:
+                while unsaved:
+                    save_trial(self._store, run.id, unsaved[0])
+                    del unsaved[0]
+                if isinstance(result, Ending):
+                    return result
+                self._watch(run, live)
+            except Exception as error:
+                if isinstance(result, Ending):
+                    run.writer.close()
+                    raise
+                live.stop(Ending("interrupted", _cause(error)))
+
+    def _watch(self, run: Run, live: LiveRun) -> None:
+        run.writer.sync()
+        disk.check_room(self._store.folder)
+        electrodes = check_signal(self._link, self._settings.saturation_mv) or []
+        needed = set(self.visit.protocol.channels.needed) - self._excused
+        # Noise comes and goes, and the artefact gate deals with it. A lost electrode does not.
+        lost = [e for e in bad_among(electrodes, needed) if e.quality.problem != "noisy"]
+        if lost and not live.paused:
+            live.pause(describe(lost))
+
+    def _check_disk(self) -> None:
+        seconds = (self._runs - self._tally[0]) * (self.visit.protocol.run_s + READY_S)
+        disk.check_writable(self._store.folder / "recordings")
+        disk.check_room(self._store.folder, seconds * bytes_per_second(self._link.stream))
+
+    def _electrodes(self) -> list[Electrode]:
+        link, deadline = self._link, time.monotonic() + 3 * LEAST_S
+        while time.monotonic() < deadline:
+            found = check_signal(link, self._settings.saturation_mv, self.visit.earlier_checks)
+            if found is not None:
+                return found
+            time.sleep(0.05)
+        raise ClinicError(
+            link.trouble or f"{link.stream.name} sends far fewer samples than it says."
+        )
+
+    def _refuse_bad(self, electrodes: list[Electrode]) -> list[Electrode]:
+        """Give the bad needed channels, if the override excuses them all."""
+        bad = bad_among(electrodes, self.visit.protocol.channels.needed)
+        if unexcused := [electrode for electrode in bad if electrode.site not in self._excused]:
+            raise BadSignal(describe(unexcused))
+        return bad
+
+    def _open_gate(self, held: contextlib.ExitStack) -> TriggerGate | None:
+        output = self.visit.device_output
+        if output is None:
+            return None
+        line = open_line(output.line, self._settings.serial_port)
+        held.callback(line.close)
+        gate = TriggerGate(
+            line, self.visit.protocol.rules.task_cue(self.visit.hand), output.max_on_s
+        )
+        gate.off()
+        return gate
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, ClinicError | OSError):
+        return str(recording_error(error) if isinstance(error, OSError) else error)
+    log.error("Keeping a run failed", exc_info=error)
+    return "The run could not be kept. The log file has the details."

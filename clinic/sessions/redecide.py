@@ -1,0 +1,82 @@
+"""Stored runs decided again, to check them or to try another decoder. Nothing is saved."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from clinic.decoders.state import State
+from clinic.formats.readers import read_markers, read_recording
+from clinic.paradigms.engine import Engine
+from clinic.paradigms.events import Cue, Output, Trial
+from clinic.paradigms.protocol import Protocol
+from clinic.paradigms.scoring import Score
+from clinic.records.history import Course, CourseSession, PastRun, RunInputs, run_inputs
+from clinic.records.store import Store
+
+
+@dataclass(frozen=True)
+class Comparison:
+    session: CourseSession
+    other: Score
+
+
+def decide_again(store: Store, course: Course, mode: str, run: PastRun) -> list[Output]:
+    """Give a run's steps and trials once more, from its recording and the state it began with."""
+    inputs = run_inputs(store, run.id)
+    return _decide(course, course.protocol, mode, inputs, inputs.learnt, inputs.carried)[0]
+
+
+def compare_decoder(
+    store: Store, course: Course, decoder: str, after_run: Callable[[], None] = lambda: None
+) -> Iterator[Comparison]:
+    """Take another decoder through a course from its start, adapting on the same days.
+
+    The patient's feedback came from the course's own decoder, which favours that one.
+    """
+    protocol = course.protocol.with_decoder(decoder)
+    # What this decoder had learnt at the point where each of the course's snapshots was saved,
+    # so that it too goes back where a clinician did, and loses what a crash lost.
+    learnt_at: dict[str | None, State | None] = {None: None}
+    for session in course.sessions:
+        score, carried, sites = Score(), None, None
+        runs = [run for run in session.runs if run.summary.trials]
+        for run in runs:
+            inputs = run_inputs(store, run.id)
+            carried = carried if sites == inputs.montage.sites else None
+            learnt = learnt_at[run.start_snapshot]
+            outputs, engine = _decide(course, protocol, session.mode, inputs, learnt, carried)
+            learnt_at.setdefault(run.end_snapshot, engine.learnt())
+            carried, sites = engine.carried(), inputs.montage.sites
+            score += Score.of((o for o in outputs if isinstance(o, Trial)), protocol.rules.classes)
+            after_run()
+        if runs:
+            yield Comparison(session, score)
+
+
+def _decide(
+    course: Course,
+    protocol: Protocol,
+    mode: str,
+    inputs: RunInputs,
+    learnt: State | None,
+    carried: State | None,
+) -> tuple[list[Output], Engine]:
+    engine = Engine(
+        protocol,
+        inputs.montage.sites,
+        inputs.rate_hz,
+        course.hand,
+        adaptive=mode == "adaptive",
+        learnt=learnt,
+        carried=carried,
+    )
+    for name, detail in read_markers(inputs.recording):
+        if "length" in detail:
+            engine.cue(Cue(name=name, **detail))
+    # The reader has already turned the samples into microvolts.
+    samples = read_recording(inputs.recording).samples[:, inputs.montage.columns]
+    outputs = [
+        output
+        for start in range(0, len(samples), 8192)
+        for output in engine.feed(samples[start : start + 8192])
+    ]
+    return outputs + engine.finish(), engine
