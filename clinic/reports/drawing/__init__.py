@@ -1,0 +1,1 @@
+"""The part of reports that needs Qt: charts for screen and paper, and the PDF."""
