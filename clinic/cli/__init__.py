@@ -1,5 +1,8 @@
 """The command line: one small file a command, imported only when that command runs."""
 
+import io
+import logging
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -7,8 +10,8 @@ from importlib import import_module
 import click
 
 from clinic import __version__
-from clinic.cli.options import data_dir_option
-from clinic.errors import ClinicError
+from clinic.cli.options import data_dir_option, needing_qt, open_store
+from clinic.errors import ClinicError, unexpected
 
 # Each is a module here with a click command called `command`.
 COMMANDS = (
@@ -22,6 +25,7 @@ COMMANDS = (
     "compare",
     "protocol",
     "streams",
+    "settings",
     "simulate",
     "evaluate",
     "inspect",
@@ -38,6 +42,17 @@ class _Commands(click.Group):
         command: click.Command = import_module(f"clinic.cli.{cmd_name}").command
         return command
 
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except (ClinicError, click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
+        except BrokenPipeError:
+            raise  # click ends quietly when the reader of its output has gone
+        except Exception as error:
+            logging.getLogger(__name__).exception("A command failed")
+            raise ClinicError(unexpected(error)) from error
+
 
 @click.group(
     cls=_Commands,
@@ -50,13 +65,19 @@ class _Commands(click.Group):
 def root(context: click.Context) -> None:
     """Train patients with an EEG brain-computer interface. With no command, opens the app."""
     if context.invoked_subcommand is None:
-        from clinic.cli.options import open_store
-        from clinic.ui.app import show_app
+        with needing_qt():
+            from clinic.ui.app import show_app
 
         show_app(open_store())
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal's encoding cannot show must not end the command.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # The matrices here are tiny: more threads would only spin, and delay decisions.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     try:
         root(arguments, prog_name="clinic")
     except ClinicError as error:

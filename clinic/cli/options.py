@@ -2,12 +2,15 @@
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from clinic.errors import ClinicError, logging_to
 
 if TYPE_CHECKING:
     from clinic.records.store import Store
@@ -27,6 +30,9 @@ data_dir_option = click.option(
     help="The data folder. Otherwise CLINIC_DATA_DIR, or the platform's own.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+course_option = click.option(
+    "--course", type=click.IntRange(1), metavar="N", help="The course's number, if not the latest."
+)
 events_option = click.option(
     "--events",
     metavar="MAP",
@@ -55,7 +61,33 @@ def data_dir() -> Path:
 def open_store() -> "Store":
     from clinic.records.store import Store
 
-    return click.get_current_context().with_resource(Store(data_dir()))
+    return use_store(Store(data_dir()))
+
+
+def use_store(store: "Store") -> "Store":
+    """Log into this data folder, and close it when the command ends."""
+    context = click.get_current_context().find_root()
+    context.with_resource(store)
+    context.with_resource(logging_to(store.folder))
+    return store
+
+
+def use_saved_network_setting() -> None:
+    """For commands that need LSL but no data folder, and so must not make one."""
+    from clinic.records.store import DATABASE
+    from clinic.sessions.link import use_network_setting
+
+    if (data_dir() / DATABASE).exists():
+        use_network_setting(open_store())
+
+
+@contextmanager
+def needing_qt() -> Iterator[None]:
+    """Go round an import of Qt, which fails if the system lacks one of its libraries."""
+    try:
+        yield
+    except ImportError as error:
+        raise ClinicError(f"Qt cannot be loaded: {error}. Install that system library.") from error
 
 
 def print_json(value: object) -> None:

@@ -30,7 +30,7 @@ def lsl() -> Any:
     if given := os.environ.get("LSLAPICFG"):
         settings = read_settings(Path(given))
     elif _local_network:
-        settings = "[log]\nlevel = -2\n"
+        settings = "[log]\nlevel = -3\n"
     else:
         settings = read_settings(_THIS_COMPUTER)
     try:

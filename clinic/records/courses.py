@@ -17,7 +17,6 @@ from clinic.records.store import Store
 from clinic.records.tables import CourseChangeRow, CourseRow, SessionRow
 from clinic.records.text import one_line
 
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 WORKING_DAYS = (0, 1, 2, 3, 4)
 USUAL_TIME = time(10)
 OPEN = ("planned", "started")

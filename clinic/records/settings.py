@@ -28,7 +28,7 @@ def read_settings(store: Store) -> Settings:
         return Settings(**{row.name: row.value for row in db.scalars(select(SettingRow))})
 
 
-def change_settings(store: Store, **changes: Any) -> None:
+def change_settings(store: Store, /, **changes: Any) -> None:
     if unknown := changes.keys() - Settings.model_fields.keys():
         raise ClinicError(f"There is no setting called {', '.join(sorted(unknown))}.")
     try:

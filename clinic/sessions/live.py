@@ -11,7 +11,6 @@ from typing import Literal
 
 from clinic.devices.markers import MarkerOutlet
 from clinic.devices.triggers import open_line
-from clinic.dsp.quality import LEAST_S
 from clinic.errors import ClinicError
 from clinic.formats.stream import MARKER_STREAM
 from clinic.formats.xdf_writer import bytes_per_second
@@ -34,6 +33,7 @@ from clinic.sessions.signal_check import (
     BadSignal,
     Electrode,
     as_record,
+    await_check,
     bad_among,
     check_signal,
     describe,
@@ -103,6 +103,7 @@ class LiveSession:
         self._this_run = Summary()
         self._rest_ends = 0.0
         self._ending: Ending | None = None
+        self._lost: list[Electrode] = []
         self._wake = threading.Event()
         self.error: ClinicError | None = None
         with contextlib.ExitStack() as held:
@@ -146,8 +147,11 @@ class LiveSession:
         if live := self._live:
             live.pause()
 
+    def can_resume(self) -> bool:
+        return not self._link.trouble and not self._lost
+
     def resume(self) -> None:
-        if live := self._live:
+        if (live := self._live) and self.can_resume():
             live.resume()
 
     def skip_rest(self) -> None:
@@ -255,9 +259,9 @@ class LiveSession:
         electrodes = check_signal(self._link, self._settings.saturation_mv) or []
         needed = set(self.visit.protocol.channels.needed) - self._excused
         # Noise comes and goes, and the artefact gate deals with it. A lost electrode does not.
-        lost = [e for e in bad_among(electrodes, needed) if e.quality.problem != "noisy"]
-        if lost and not live.paused:
-            live.pause(describe(lost))
+        self._lost = [e for e in bad_among(electrodes, needed) if e.quality.problem != "noisy"]
+        if self._lost and not live.paused:
+            live.pause(describe(self._lost))
 
     def _check_disk(self) -> None:
         seconds = (self._runs - self._tally[0]) * (self.visit.protocol.run_s + READY_S)
@@ -265,15 +269,7 @@ class LiveSession:
         disk.check_room(self._store.folder, seconds * bytes_per_second(self._link.stream))
 
     def _electrodes(self) -> list[Electrode]:
-        link, deadline = self._link, time.monotonic() + 3 * LEAST_S
-        while time.monotonic() < deadline:
-            found = check_signal(link, self._settings.saturation_mv, self.visit.earlier_checks)
-            if found is not None:
-                return found
-            time.sleep(0.05)
-        raise ClinicError(
-            link.trouble or f"{link.stream.name} sends far fewer samples than it says."
-        )
+        return await_check(self._link, self._settings.saturation_mv, self.visit.earlier_checks)
 
     def _refuse_bad(self, electrodes: list[Electrode]) -> list[Electrode]:
         """Give the bad needed channels, if the override excuses them all."""

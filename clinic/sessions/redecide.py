@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from clinic.decoders.state import State
+from clinic.errors import ClinicError
 from clinic.formats.readers import read_markers, read_recording
 from clinic.paradigms.engine import Engine
 from clinic.paradigms.events import Cue, Output, Trial
@@ -11,6 +12,8 @@ from clinic.paradigms.protocol import Protocol
 from clinic.paradigms.scoring import Score
 from clinic.records.history import Course, CourseSession, PastRun, RunInputs, run_inputs
 from clinic.records.store import Store
+
+CAVEAT = "The patient's feedback came from the course's own decoder, which favours that one."
 
 
 @dataclass(frozen=True)
@@ -25,13 +28,16 @@ def decide_again(store: Store, course: Course, mode: str, run: PastRun) -> list[
     return _decide(course, course.protocol, mode, inputs, inputs.learnt, inputs.carried)[0]
 
 
+def count_runs(course: Course) -> int:
+    return sum(bool(run.summary.trials) for session in course.sessions for run in session.runs)
+
+
 def compare_decoder(
     store: Store, course: Course, decoder: str, after_run: Callable[[], None] = lambda: None
 ) -> Iterator[Comparison]:
-    """Take another decoder through a course from its start, adapting on the same days.
-
-    The patient's feedback came from the course's own decoder, which favours that one.
-    """
+    """Take another decoder through a course from its start, adapting on the same days."""
+    if not count_runs(course):
+        raise ClinicError(f"{course.patient.code} has no finished trial in this course yet.")
     protocol = course.protocol.with_decoder(decoder)
     # What this decoder had learnt at the point where each of the course's snapshots was saved,
     # so that it too goes back where a clinician did, and loses what a crash lost.

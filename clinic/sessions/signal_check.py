@@ -1,5 +1,6 @@
 """How good each electrode is, and what the operator can do about it."""
 
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from statistics import median
@@ -62,6 +63,17 @@ def check_signal(
         Electrode(site, quality, link.impedances_kohm[column])
         for (site, column), quality in zip(columns.items(), qualities, strict=True)
     ]
+
+
+def await_check(
+    link: Link, saturation_mv: float, earlier: Sequence[Mapping[str, Any]] = ()
+) -> list[Electrode]:
+    deadline = time.monotonic() + 3 * LEAST_S
+    while (found := check_signal(link, saturation_mv, earlier)) is None:
+        if time.monotonic() > deadline:
+            raise ClinicError(link.trouble or f"{link.stream.name} sends too few samples.")
+        time.sleep(0.05)
+    return found
 
 
 def bad_among(electrodes: Iterable[Electrode], sites: Iterable[str]) -> list[Electrode]:

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from clinic.devices.channel_map import FACTORY_LABELS
 from clinic.dsp.channels import Channel
 
-CONNECTORS = ("gusbamp", "gusbamp-2019", "gneedaccess", "openvibe", "gpype")
-
 
 @dataclass(frozen=True)
 class Connector:

@@ -1,0 +1,47 @@
+"""`clinic compare`"""
+
+import sys
+
+import click
+
+from clinic.cli.options import (
+    course_option,
+    data_dir_option,
+    json_option,
+    open_store,
+    print_json,
+    print_table,
+)
+
+
+@click.command("compare")
+@click.argument("code")
+@click.option("--decoder", required=True, metavar="NAME")
+@course_option
+@json_option
+@data_dir_option
+def command(code: str, decoder: str, course: int | None, as_json: bool) -> None:
+    """Decide a course's stored sessions again with another decoder. Nothing is changed."""
+    from clinic.records.history import read_course
+    from clinic.reports.wording import origin_label, percent
+    from clinic.sessions.redecide import CAVEAT, compare_decoder, count_runs
+
+    store = open_store()
+    found = read_course(store, code, course)
+    with click.progressbar(length=count_runs(found), label="Deciding", file=sys.stderr) as bar:
+        compared = list(compare_decoder(store, found, decoder, lambda: bar.update(1)))
+    own = found.protocol.decoder.name
+    rows = [
+        (c.session.number, c.session.mode, c.session.summary.score.accuracy, c.other.accuracy)
+        for c in compared
+    ]
+    if as_json:
+        keys = ("number", "mode", "stored_accuracy", "accuracy")
+        sessions = [dict(zip(keys, row, strict=True)) for row in rows]
+        print_json({"stored_decoder": own, "decoder": decoder, "sessions": sessions})
+        return
+    print_table(
+        ["Session", "Mode", f"{own} (stored)", decoder],
+        ([number, mode, percent(stored), percent(other)] for number, mode, stored, other in rows),
+    )
+    click.echo(". ".join(filter(None, (origin_label(found.origins), CAVEAT))))

@@ -1,0 +1,111 @@
+"""`clinic course`"""
+
+from dataclasses import asdict
+from typing import Literal
+
+import click
+
+from clinic.cli.options import (
+    course_option,
+    data_dir_option,
+    json_option,
+    open_store,
+    print_json,
+    print_table,
+)
+
+_reason_option = click.option("--reason", required=True, help="Kept with the course.")
+
+
+@click.group("course")
+@data_dir_option
+def command() -> None:
+    """Change a course that is under way, and list its snapshots."""
+
+
+@command.command()
+@click.argument("code")
+@click.argument("session", type=int)
+@_reason_option
+@course_option
+@data_dir_option
+def adapt(code: str, session: int, reason: str, course: int | None) -> None:
+    """Make a planned SESSION adaptive."""
+    from clinic.records.courses import make_adaptive
+
+    make_adaptive(open_store(), code, session, reason, course)
+    click.echo(f"Session {session} will be adaptive.")
+
+
+@command.command()
+@click.argument("code")
+@course_option
+@json_option
+@data_dir_option
+def snapshots(code: str, course: int | None, as_json: bool) -> None:
+    """List the saved decoders."""
+    from clinic.records.history import read_course
+
+    saved = read_course(open_store(), code, course).snapshots
+    if as_json:
+        print_json([asdict(snapshot) for snapshot in saved])
+        return
+    print_table(
+        ["Snapshot", "From", "Saved", "Trials", "SHA-256", ""],
+        (
+            [
+                s.number,
+                s.parent or "",
+                f"{s.created_at:%Y-%m-%d %H:%M}",
+                s.trials_learnt,
+                s.sha256[:16],
+                "in use" if s.in_use else "",
+            ]
+            for s in saved
+        ),
+    )
+
+
+@command.command()
+@click.argument("code")
+@click.argument("snapshot")
+@_reason_option
+@course_option
+@data_dir_option
+def revert(code: str, snapshot: str, reason: str, course: int | None) -> None:
+    """Go back to a SNAPSHOT, given by its number or the start of its hash."""
+    from clinic.records.courses import revert_snapshot
+
+    revert_snapshot(open_store(), code, snapshot, reason, course)
+    click.echo(f"The next run will begin from snapshot {snapshot}.")
+
+
+@command.command()
+@click.argument("code")
+@click.argument("line", type=click.Choice(["lsl", "serial", "off"]))
+@click.option("--max-on", type=float, default=5.0, show_default=True, metavar="SECONDS")
+@_reason_option
+@course_option
+@data_dir_option
+def output(
+    code: str, line: Literal["lsl", "serial", "off"], max_on: float, reason: str, course: int | None
+) -> None:
+    """Send triggers to a stimulator or an orthosis, or stop sending them."""
+    from clinic.records.courses import DeviceOutput, set_device_output
+
+    wanted = None if line == "off" else DeviceOutput(line, max_on)
+    set_device_output(open_store(), code, wanted, reason, course)
+    click.echo(f"Device output is now {line}.")
+
+
+@command.command()
+@click.argument("code")
+@_reason_option
+@course_option
+@data_dir_option
+def end(code: str, reason: str, course: int | None) -> None:
+    """Cancel the sessions that are left. All that was recorded is kept."""
+    from clinic.records.courses import end_course
+
+    end_course(open_store(), code, reason, course)
+    click.echo("The course has ended.")

@@ -1,0 +1,47 @@
+"""`clinic demo`"""
+
+import sys
+from pathlib import Path
+
+import click
+
+from clinic.cli.options import data_dir, data_dir_option, needing_qt, note, use_store
+
+_SPEED = 15.0
+
+
+@click.command("demo")
+@click.option("--no-window", is_flag=True, help="Run one session quickly and write its PDF.")
+@click.option(
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="PDF",
+    help="Where --no-window writes it, if not in the demo's folder.",
+)
+@data_dir_option
+def command(no_window: bool, output: Path | None) -> None:
+    """Open an example clinic with simulated patients, in a data folder of its own."""
+    if not no_window:
+        with needing_qt():
+            from clinic.ui.app import show_demo
+
+        show_demo(data_dir())
+        return
+
+    from clinic.cli.report import save_report
+    from clinic.cli.run import attend, say_result
+    from clinic.records.runs import next_visit
+    from clinic.sessions.demo import FEATURED, demo_simulator, open_demo, person_for
+    from clinic.sessions.link import Link
+    from clinic.sessions.live import LiveSession
+
+    with click.progressbar(length=100, label="Opening the example clinic", file=sys.stderr) as bar:
+        store = open_demo(data_dir(), lambda done, total: bar.update(100 * done // total - bar.pos))
+    use_store(store)
+    visit, simulator = next_visit(store, FEATURED), demo_simulator(_SPEED)
+    simulator.seat(person_for(visit))
+    note(f"Running session {visit.number} of {FEATURED} over LSL, at {_SPEED:g} times real time.")
+    with simulator, Link(store, simulator.connector.source_id) as link:
+        attend(LiveSession(store, FEATURED, link, rests=False), wait_s=20)
+    say_result(store, visit)
+    save_report(store, FEATURED, output or store.folder / f"{FEATURED}.pdf", visit.course)

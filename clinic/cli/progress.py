@@ -1,0 +1,97 @@
+"""`clinic progress`"""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from clinic.cli.options import (
+    course_option,
+    data_dir_option,
+    json_option,
+    open_store,
+    print_json,
+    print_table,
+)
+
+if TYPE_CHECKING:
+    from clinic.records.history import Course, CourseSession, PastRun
+    from clinic.records.summaries import Summary
+
+
+@click.command("progress")
+@click.argument("code")
+@course_option
+@json_option
+@data_dir_option
+def command(code: str, course: int | None, as_json: bool) -> None:
+    """Show a course's accuracy and ERD, session by session."""
+    from clinic.records.history import read_course, read_courses
+    from clinic.reports import trends, wording
+
+    store = open_store()
+    if as_json and course is None and not read_courses(store, code):
+        print_json({"code": code, "course": None, "sessions": []})
+        return
+    found = read_course(store, code, course)
+    if as_json:
+        print_json(_course(found))
+        return
+    title = (found.patient.code, f"course {found.number}", found.protocol.name)
+    click.echo(", ".join(filter(None, (*title, wording.origin_label(found.origins).lower()))))
+    print_table(trends.SESSION_COLUMNS, trends.session_rows(found))
+    for remark in trends.remarks(found):
+        click.echo(remark)
+
+
+def _course(course: "Course") -> dict[str, Any]:
+    return {
+        "code": course.patient.code,
+        "course": course.number,
+        "protocol": course.protocol.name,
+        "decoder": course.protocol.decoder.name,
+        "simulated": "simulated" in course.origins,
+        "replayed": "replayed" in course.origins,
+        "sessions": list(map(_session, course.sessions)),
+    }
+
+
+def _session(session: "CourseSession") -> dict[str, Any]:
+    return {
+        "number": session.number,
+        "date": session.when.date(),
+        "time": session.when,
+        "mode": session.mode,
+        "status": session.status,
+        "snapshot": session.snapshot,
+        **_figures(session.summary),
+        "runs": list(map(_run, session.runs)),
+    }
+
+
+def _run(run: "PastRun") -> dict[str, Any]:
+    return {
+        "number": run.number,
+        "status": run.status,
+        "origin": run.origin,
+        **_figures(run.summary),
+        "recording": run.recording,
+        "start_snapshot": run.start_snapshot,
+        "end_snapshot": run.end_snapshot,
+        "override": run.override,
+        "interruption": run.interruption,
+        "delivery": asdict(run.delivery) if run.delivery else None,
+    }
+
+
+def _figures(summary: "Summary") -> dict[str, Any]:
+    return {
+        "accuracy": summary.score.accuracy,
+        "trial_accuracy": summary.score.trial_accuracy,
+        "chance_line": summary.score.chance_line,
+        "artefact_share": summary.score.artefact_share,
+        "mu_erd_percent": summary.mu.erd_percent,
+        "beta_erd_percent": summary.beta.erd_percent,
+        "trials": summary.trials,
+        "void_trials": summary.void_trials,
+    }

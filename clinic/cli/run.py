@@ -1,0 +1,152 @@
+"""`clinic run`"""
+
+import signal
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from clinic.cli.options import data_dir_option, events_option, needing_qt, note, open_store
+from clinic.errors import ClinicError
+
+if TYPE_CHECKING:
+    from clinic.records.runs import Visit
+    from clinic.records.store import Store
+    from clinic.sessions.live import LiveSession
+
+
+@click.command("run")
+@click.argument("code")
+@click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="[FILE]...")
+@click.option("--stream", metavar="NAME", help="The amplifier's LSL stream.")
+@click.option("--replay", is_flag=True, help="Take the FILEs that follow, a run each.")
+@events_option
+@click.option("--runs", type=click.IntRange(1), metavar="N", help="End the session after N runs.")
+@click.option("--no-window", is_flag=True, help="Show neither console nor patient display.")
+@click.option("--course", type=click.IntRange(1), metavar="N", help="If several are open.")
+@click.option(
+    "--montage",
+    metavar="SITES",
+    help="Name the stream's inputs, and remember them: default, motor, or as in C3,C4,-,EOG.",
+)
+@click.option("--override", metavar="REASON", help="Start although a needed electrode is bad.")
+@click.option("--no-rests", is_flag=True, help="With no window, skip the rests between runs.")
+@click.option(
+    "--wait",
+    "wait_s",
+    type=click.FloatRange(0),
+    default=20,
+    show_default=True,
+    metavar="SECONDS",
+    help="With no window, how long a lost signal may take to return.",
+)
+@data_dir_option
+def command(
+    code: str,
+    files: tuple[Path, ...],
+    stream: str | None,
+    replay: bool,
+    events: str,
+    runs: int | None,
+    no_window: bool,
+    course: int | None,
+    montage: str | None,
+    override: str | None,
+    no_rests: bool,
+    wait_s: float,
+) -> None:
+    """Run a patient's next open session, from an amplifier or from recorded files."""
+    if replay == (stream is not None) or replay != bool(files):
+        raise click.UsageError("Give either --stream NAME or --replay FILE...")
+    store = open_store()
+    if stream is None:
+        from clinic.paradigms.file_cues import parse_event_map
+        from clinic.sessions.replay import replay_session
+
+        visit = replay_session(store, code, files[:runs], parse_event_map(events), note, course)
+        say_result(store, visit)
+        return
+
+    from clinic.devices.channel_map import parse_map
+    from clinic.records.recovery import recover
+    from clinic.records.runs import next_visit
+    from clinic.sessions.link import Link
+    from clinic.sessions.live import LiveSession
+    from clinic.sessions.signal_check import BadSignal
+
+    recover(store)
+    visit = next_visit(store, code, course)
+    if visit.interruption:
+        note("The last run was interrupted. Going on from the last snapshot.")
+    with Link(store, stream) as link:
+        if montage:
+            link.map_channels(parse_map(montage))
+        if not no_window:
+            with needing_qt():
+                from clinic.ui.app import show_session
+
+            show_session(store, visit, link, runs, override)
+        else:
+            try:
+                session = LiveSession(
+                    store,
+                    code,
+                    link,
+                    course=course,
+                    runs=runs,
+                    override=override,
+                    rests=not no_rests,
+                )
+            except BadSignal as error:
+                raise ClinicError(f"{error} To start even so, give --override REASON.") from error
+            attend(session, wait_s)
+    say_result(store, visit)
+
+
+def attend(session: "LiveSession", wait_s: float) -> None:
+    """Stand in for the operator: report each change, resume after a fault, stop on Ctrl+C."""
+    for text in session.montage.notes:
+        note(text)
+    stops = (signal.SIGINT, signal.SIGTERM)
+    before = [signal.signal(number, lambda *_: session.stop()) for number in stops]
+    said, paused_at = "", None
+    try:
+        while not session.wait(0.1):
+            status, now = session.status, time.monotonic()
+            lines = {
+                "running": f"Run {status.run} of {status.runs}.",
+                "resting": "Rest.",
+                "paused": f"Paused. {status.alarm}",
+            }
+            if (line := lines.get(status.stage, said)) != said:
+                note(said := line)
+            if status.stage != "paused":
+                paused_at = None
+            elif now - (paused_at := paused_at or now) > wait_s:
+                session.stop(status.alarm)
+            elif session.can_resume():
+                session.resume()
+    finally:
+        for number, handler in zip(stops, before, strict=True):
+            signal.signal(number, handler)
+    if session.error:
+        raise session.error
+    if session.status.stage == "stopped":
+        raise ClinicError("Stopped. The finished trials are kept, and the session stays open.")
+
+
+def say_result(store: "Store", visit: "Visit") -> None:
+    from clinic.records.history import read_course
+    from clinic.reports import wording
+
+    course = read_course(store, visit.patient.code, visit.course)
+    session = course.sessions[visit.number - 1]
+    origin = wording.origin_label(run.origin for run in session.runs).lower()
+    score = session.summary.score
+    click.echo(
+        f"Session {session.number} ({', '.join(filter(None, (session.mode, origin)))}) is "
+        f"{session.status}: accuracy {wording.percent(score.accuracy)} over "
+        f"{wording.counted(session.summary.trials, 'trial')}, chance line "
+        f"{wording.percent(score.chance_line)}, snapshot {wording.short_hash(session.snapshot)}."
+    )

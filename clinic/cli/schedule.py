@@ -1,0 +1,45 @@
+"""`clinic schedule`"""
+
+from datetime import date, datetime
+
+import click
+
+from clinic.cli.options import IsoDate, data_dir_option, open_store, print_table
+from clinic.errors import ClinicError
+
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+@click.command("schedule")
+@click.argument("code")
+@click.option("--protocol", "name", required=True, metavar="NAME_OR_FILE")
+@click.option("--start", type=IsoDate(), required=True, help="The first possible day.")
+@click.option("--weekdays", default="mon,tue,wed,thu,fri", show_default=True)
+@click.option("--time", "at", type=click.DateTime(["%H:%M"]), default="10:00", show_default=True)
+@click.option("--decoder", metavar="NAME", help="In place of the protocol's own.")
+@data_dir_option
+def command(
+    code: str, name: str, start: date, weekdays: str, at: datetime, decoder: str | None
+) -> None:
+    """Book all the sessions of a course."""
+    from clinic.paradigms.library import load_protocol
+    from clinic.records.courses import book_course
+    from clinic.records.history import read_course
+
+    days = {_weekday(word) for word in weekdays.lower().replace(",", " ").split()}
+    protocol = load_protocol(name)
+    protocol = protocol.with_decoder(decoder) if decoder else protocol
+    store = open_store()
+    course = read_course(store, code, book_course(store, code, protocol, start, days, at.time()))
+    click.echo(f"Booked course {course.number} ({protocol.name}) for {course.patient.code}.")
+    print_table(
+        ["Session", "When", "Mode"],
+        ([s.number, f"{s.when:%a %Y-%m-%d %H:%M}", s.mode] for s in course.sessions),
+    )
+
+
+def _weekday(word: str) -> int:
+    for number, name in enumerate(_DAYS):
+        if len(word) > 1 and name.startswith(word):
+            return number
+    raise ClinicError(f"'{word}' is not a weekday. Give them as in --weekdays mon,wed,fri.")

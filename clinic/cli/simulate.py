@@ -1,0 +1,61 @@
+"""`clinic simulate`"""
+
+import contextlib
+import time
+from typing import Literal
+
+import click
+
+from clinic.cli.options import data_dir_option, use_saved_network_setting
+
+_CONNECTORS = ("gusbamp", "gusbamp-2019", "gneedaccess", "openvibe", "gpype")
+
+
+@click.command("simulate")
+@click.option("--name", help="The stream's name, if not the connector's own.")
+@click.option("--connector", type=click.Choice(_CONNECTORS), default="gusbamp", show_default=True)
+@click.option("--unlabelled", is_flag=True, help="Keep the connector's own channel labels.")
+@click.option("--montage", type=click.Choice(["default", "motor"]), default="default")
+@click.option("--rate", type=click.FloatRange(128, 4800), help="In Hz, if not the connector's.")
+@click.option("--inputs", type=click.IntRange(16, 64), default=16, help="The last is the counter.")
+@click.option("--hand", type=click.Choice(["left", "right"]), default="right")
+@click.option("--seed", type=click.IntRange(0), default=1, help="Chooses the person.")
+@click.option("--day", type=click.IntRange(0), help="Chooses the day's cap and noise.")
+@click.option("--speed", type=click.FloatRange(0.1, 50), default=1.0, help="Times real time.")
+@data_dir_option
+def command(
+    name: str | None,
+    connector: str,
+    unlabelled: bool,
+    montage: str,
+    rate: float | None,
+    inputs: int,
+    hand: Literal["left", "right"],
+    seed: int,
+    day: int | None,
+    speed: float,
+) -> None:
+    """Stream a simulated patient on a simulated g.USBamp, until Ctrl+C."""
+    from clinic.devices.simulator.outlet import Simulator
+    from clinic.devices.simulator.patient import Person
+
+    use_saved_network_setting()
+    simulator = Simulator(
+        Person(seed, hand, int(time.time()) if day is None else day),
+        name=name,
+        acts_as=connector,
+        labelled=not unlabelled,
+        montage=montage,
+        rate_hz=rate,
+        n_inputs=inputs,
+        serial=f"UB-SIM.{seed:02d}",
+        speed=speed,
+    )
+    with simulator, contextlib.suppress(KeyboardInterrupt):
+        own = simulator.connector
+        click.echo(
+            f"Streaming simulated EEG as {own.name}: {len(own.channels)} channels at "
+            f"{own.rate_hz:g} Hz. Press Ctrl+C to stop."
+        )
+        while True:
+            time.sleep(1)
