@@ -17,7 +17,8 @@ import numpy as np
 from clinic.decoders.moments import Moments
 from clinic.decoders.riemann import DecoderSettings, motor_sites
 from clinic.decoders.starter import FOLDER, Starter, starter_path
-from clinic.dsp.channels import EOG, mirrored, site_of
+from clinic.dsp.channels import mirrored, site_of
+from clinic.dsp.geometry import power
 from clinic.errors import ClinicError
 from clinic.formats.readers import read_recording
 from clinic.formats.recording import Recording
@@ -54,9 +55,10 @@ def learn_person(protocol: Protocol, recordings: Sequence[Recording]) -> Starter
     for runs, events in zip(images, EVENTS[protocol.name], strict=True):
         result = evaluate(fresh, [Day(True, [("A run", run) for run in runs])], events)
         learnt = result.days[0].learnt
-        sites = tuple(motor_sites([site for site in result.sites if site != EOG]))
-        moments = Moments.from_state(learnt.part("moments"))
-        halves.append(Starter(sites, settings.bands_hz, learnt.arrays["reference"], moments))
+        sites = tuple(motor_sites(result.sites))
+        moments = Moments.from_state(learnt.part("discriminant").part("moments"))
+        reference = power(learnt.part("reference").arrays["whitener"], -2)
+        halves.append(Starter(sites, settings.bands_hz, reference, moments))
     return pooled(halves)
 
 

@@ -9,6 +9,9 @@ from clinic.dsp.geometry import from_eigen, power, to_vector
 # A short window has fewer degrees of freedom than a cap has channels. Its smallest eigenvalues
 # are then noise, and their logarithms would drown the rest.
 _TOWARD_REFERENCE = 0.15
+_DRIFT_STEPS = 60
+_DRIFT_SHARE = 0.3
+_STEPS_AFTER_CHANGE = 30
 
 
 def tangent(covariances: Floats, whitener: Floats) -> tuple[Floats, Floats]:
@@ -22,22 +25,41 @@ def to_features(logs: Floats, vectors: Floats) -> Floats:
 
 
 class RunningMean:
-    """The Riemannian mean of today's (n_bands, n, n) covariances so far. It sees no label."""
+    """The Riemannian mean of today's (n_bands, n, n) covariances so far. It sees no label.
+
+    Its memory is many trials long, so that it does not follow the task. But when an electrode is
+    moved or gelled, the tangent vectors all point one way for longer than any phase lasts. The
+    mean then forgets quickly, and takes in even what is flagged: that is now the signal.
+    """
 
     def __init__(self, memory_steps: float, carried: State) -> None:
         self._memory_steps = memory_steps
         self._count: float = carried.values.get("count", 0)
+        self._energy: float = carried.values.get("energy", 0.0)
+        self._drift = carried.arrays.get("drift", np.zeros(1))
         self.mean: Floats | None = carried.arrays.get("mean")
 
     def state(self) -> State:
-        return State() if self.mean is None else State({"mean": self.mean}, {"count": self._count})
+        if self.mean is None:
+            return State()
+        values = {"count": self._count, "energy": self._energy}
+        return State({"mean": self.mean, "drift": self._drift}, values)
 
     def __call__(self, covariances: Floats, artefact: bool) -> Floats:
         """Give the tangent vector at the mean so far, and then move the mean toward it."""
         mean = covariances if self.mean is None else self.mean
         whitener = power(mean, -0.5)
         logs, vectors = tangent(covariances, whitener)
-        if not artefact:
-            self._count = min(self._count + 1, self._memory_steps)
+        features = to_features(logs, vectors)
+        changed = self._has_changed(features)
+        if changed or not artefact:
+            self._count = min(
+                self._count + 1, _STEPS_AFTER_CHANGE if changed else self._memory_steps
+            )
             self.mean = from_eigen(np.exp(logs / self._count), mean @ whitener @ vectors)
-        return to_features(logs, vectors)
+        return features
+
+    def _has_changed(self, features: Floats) -> bool:
+        self._drift = self._drift + (features - self._drift) / _DRIFT_STEPS
+        self._energy += (float(features @ features) - self._energy) / _DRIFT_STEPS
+        return float(self._drift @ self._drift) > _DRIFT_SHARE * self._energy

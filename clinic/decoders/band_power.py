@@ -78,6 +78,11 @@ class BandPowerDecoder:
         votes = np.bincount(scores.argmax(axis=1), minlength=scores.shape[1]) / len(scores)
         return Decision(int(votes.argmax()), votes)
 
+    def weigh(self, since_cue_s: Floats) -> Floats:
+        # The first windows still hold the phase before, so they count only if nothing else does.
+        whole = since_cue_s >= self._window_s
+        return (whole if whole.any() else ~whole).astype(np.float64)
+
     def learn(self, trial: Sequence[Example]) -> None:
         # One window a step: the others overlap it so much that they add size but no knowledge.
         whole = [example for example in trial if example.since_cue_s >= self._window_s]

@@ -65,6 +65,9 @@ class Decoder(Protocol):
     def decide(self, features: Floats) -> Decision | None:
         """Give None while nothing has been learnt."""
 
+    def weigh(self, since_cue_s: Floats) -> Floats:
+        """Give the weight, in a phase's verdict, of the evidence at each time after its cue."""
+
     def learn(self, trial: Sequence[Example]) -> None:
         """Learn from one trial, once it is over and has been scored."""
 

@@ -12,7 +12,7 @@ from clinic.assets import RESOURCES
 from clinic.decoders.moments import Moments
 from clinic.decoders.state import State
 from clinic.dsp.arrays import Floats
-from clinic.dsp.geometry import power, to_matrix, to_vector
+from clinic.dsp.geometry import congruence, power, to_matrix, to_vector
 
 FOLDER = RESOURCES / "starter"
 _SHRINKAGE = 0.7
@@ -66,14 +66,12 @@ class Starter:
         Aligned signals of the fewer sites are U times those of all, so to first order a tangent
         matrix L becomes U L U'. Each band takes the nearest of the starter's.
         """
-        size = len(self.sites) * (len(self.sites) + 1) // 2
-        units = to_matrix(np.eye(size))
         rows = []
         for band in bands_hz:
             nearest = np.abs(np.subtract(self.bands_hz, band)).sum(axis=1).argmin()
             whole = self.reference[nearest]
             u = power(whole[np.ix_(columns, columns)], -0.5) @ power(whole, 0.5)[columns]
-            rows.append(np.kron(np.eye(len(self.bands_hz))[nearest], to_vector(u @ units @ u.T).T))
+            rows.append(np.kron(np.eye(len(self.bands_hz))[nearest], congruence(u)))
         return np.vstack(rows)
 
 

@@ -6,9 +6,13 @@ import numpy as np
 from scipy import signal
 
 from clinic.dsp.arrays import Floats
+from clinic.dsp.filters import butterworth
 
-_RISING_SHARE = 0.6
+Bands = Sequence[tuple[float, float]]
+
+_RISING_SHARE = 0.4
 _HIGH_PASS_ORDER, _LOW_PASS_ORDER = 4, 8
+_RINGING_S = 0.625  # by then the filter's response has fallen to a ten-thousandth
 
 
 class BandCovariances:
@@ -20,51 +24,45 @@ class BandCovariances:
     is the same at any sampling rate.
     """
 
-    def __init__(
-        self, bands_hz: Sequence[tuple[float, float]], window_s: float, rate_hz: float
-    ) -> None:
-        self._sections = outer_filter(bands_hz, rate_hz)
-        self._basis = band_basis(bands_hz, window_s, rate_hz)
-        self._state = np.empty(0)
-        self._recent = np.empty(0)
+    def __init__(self, bands_hz: Bands, window_s: float, rate_hz: float) -> None:
+        waves, self._gains = spectral_basis(bands_hz, window_s, rate_hz)
+        self._missing = waves.shape[1]
+        # Filtering the waves once, backward, equals filtering the signal at every step.
+        backward = np.pad(waves[:, ::-1], ((0, 0), (0, round(_RINGING_S * rate_hz))))
+        self._waves = signal.sosfilt(outer_filter(bands_hz, rate_hz), backward)[:, ::-1].copy()
+        self._recent: Floats | None = None
 
     def __call__(self, block: Floats) -> Floats | None:
         """Take (n_samples, n_channels); give (n_bands, n_channels, n_channels) once it can."""
-        if not self._state.size:
-            self._state = np.zeros((len(self._sections), 2, block.shape[1]))
-            self._recent = block[:0]
-        filtered, self._state = signal.sosfilt(self._sections, block, axis=0, zi=self._state)
-        length = self._basis.shape[-1]
-        self._recent = np.concatenate([self._recent, filtered])[-length:]
-        if len(self._recent) < length:
+        length = self._waves.shape[1]
+        before = np.zeros((length, block.shape[1])) if self._recent is None else self._recent
+        self._recent = np.concatenate([before, block])[-length:]
+        self._missing -= len(block)
+        if self._missing > 0:
             return None
-        spectra = self._basis @ self._recent
+        spectra = self._gains * (self._waves @ self._recent)
         return spectra.mT @ spectra
 
 
-def outer_filter(bands_hz: Sequence[tuple[float, float]], rate_hz: float) -> Floats:
+def outer_filter(bands_hz: Bands, rate_hz: float) -> Floats:
     """Give the second-order sections that pass from the lowest band edge to the highest."""
-    low, high = np.min(bands_hz), np.max(bands_hz)
-    return np.vstack(
-        [
-            signal.butter(_HIGH_PASS_ORDER, low, "highpass", fs=rate_hz, output="sos"),
-            signal.butter(_LOW_PASS_ORDER, high, "lowpass", fs=rate_hz, output="sos"),
-        ]
-    )
+    # A hertz of room, so that the filter does not weaken a slow mu rhythm.
+    high_pass = butterworth(_HIGH_PASS_ORDER, float(np.min(bands_hz)) - 1, "highpass", rate_hz)
+    low_pass = butterworth(_LOW_PASS_ORDER, float(np.max(bands_hz)), "lowpass", rate_hz)
+    return np.vstack([high_pass, low_pass])
 
 
-def band_basis(bands_hz: Sequence[tuple[float, float]], window_s: float, rate_hz: float) -> Floats:
-    """Give tapered cosines and sines 1 Hz apart, as (n_bands, n_waves, n_samples).
+def spectral_basis(bands_hz: Bands, window_s: float, rate_hz: float) -> tuple[Floats, Floats]:
+    """Give tapered cosines and sines 1 Hz apart, and each band's gain for each of them.
 
-    Narrower bands are padded with zeros.
+    They are (n_waves, n_samples) and (n_bands, n_waves, 1). The gains are those of a second-order
+    Butterworth band-pass: with soft edges, a rhythm that lies on one is not split at random.
     """
     time_s = np.arange(round(window_s * rate_hz)) / rate_hz
     taper = np.sin(np.pi / 2 * np.minimum(1, time_s / window_s / _RISING_SHARE))
     taper /= np.sqrt(rate_hz * np.sum(taper**2) / 2)
-    counts = [max(1, round(high - low)) for low, high in bands_hz]
-    basis = np.zeros((len(bands_hz), 2 * max(counts), len(time_s)))
-    for waves, (low, high), count in zip(basis, bands_hz, counts, strict=True):
-        centres_hz = low + (np.arange(count) + 0.5) * (high - low) / count
-        angles = 2 * np.pi * np.outer(centres_hz, time_s)
-        waves[: 2 * count] = np.vstack([np.cos(angles), np.sin(angles)]) * taper
-    return basis
+    hz = np.arange(np.min(bands_hz) + 0.5, np.max(bands_hz))
+    angles = 2 * np.pi * np.outer(hz, time_s)
+    low, high = np.transpose(bands_hz)[:, :, None]
+    gains = (1 + ((hz**2 - low * high) / (hz * (high - low))) ** 4) ** -0.5
+    return np.vstack([np.cos(angles), np.sin(angles)]) * taper, np.tile(gains, 2)[:, :, None]

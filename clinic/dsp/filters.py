@@ -1,9 +1,23 @@
 """Causal filters that keep their state from one block to the next."""
 
+from functools import lru_cache
+from typing import Literal
+
 import numpy as np
 from scipy import signal
 
 from clinic.dsp.arrays import Floats
+
+
+@lru_cache(maxsize=32)
+def butterworth(
+    order: int,
+    edges_hz: float | tuple[float, float],
+    kind: Literal["lowpass", "highpass", "bandpass"],
+    rate_hz: float,
+) -> Floats:
+    """Give second-order sections. Every run asks for the same ones, and designing them is slow."""
+    return np.asarray(signal.butter(order, edges_hz, kind, fs=rate_hz, output="sos"))
 
 
 class BandPass:
@@ -14,7 +28,8 @@ class BandPass:
     """
 
     def __init__(self, band_hz: tuple[float, float], rate_hz: float, order: int = 4) -> None:
-        self._sections = signal.butter(order, band_hz, "bandpass", fs=rate_hz, output="sos")
+        low_hz, high_hz = band_hz
+        self._sections = butterworth(order, (low_hz, high_hz), "bandpass", rate_hz)
         self._offset: Floats | None = None
         self._state = np.empty(0)
 

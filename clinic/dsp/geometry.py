@@ -32,10 +32,21 @@ def to_vector(matrices: Floats) -> Floats:
 def to_matrix(vectors: Floats) -> Floats:
     """Undo `to_vector`."""
     n = int(np.sqrt(2 * vectors.shape[-1]))
-    rows, columns = np.triu_indices(n)
+    places, weights = _upper(n)
+    rows, columns = places // n, places % n
     matrices = np.empty((*vectors.shape[:-1], n, n))
-    matrices[..., rows, columns] = matrices[..., columns, rows] = vectors / _upper(n)[1]
+    matrices[..., rows, columns] = matrices[..., columns, rows] = vectors / weights
     return matrices
+
+
+def congruence(matrices: Floats) -> Floats:
+    """Give, for (..., m, n) matrices A, those that take `to_vector(X)` to `to_vector(A X A')`."""
+    m, n = matrices.shape[-2:]
+    (outer, outer_weights), (inner, inner_weights) = _upper(m), _upper(n)
+    first, second = matrices[..., outer // m, :], matrices[..., outer % m, :]
+    rows, columns = inner // n, inner % n
+    both = first[..., rows] * second[..., columns] + first[..., columns] * second[..., rows]
+    return both * np.outer(outer_weights, inner_weights / 2)
 
 
 @cache

@@ -54,9 +54,8 @@ class Engine:
             channels, rate_hz, self._classes, hand, learnt or State(), carried.part("decoder")
         )
         self._decoder = make_decoder(protocol.decoder.name, protocol.decoder.settings, setup)
-        self._book = TrialBook(
-            self._classes, channels, rate_hz, self._decoder.learn if adaptive else None
-        )
+        learn = self._decoder.learn if adaptive else None
+        self._book = TrialBook(self._classes, channels, rate_hz, self._decoder.weigh, learn)
         self._pending = np.empty((0, len(sites)))
         self._recent = np.empty((0, len(channels)))
         self._was_spoilt = False

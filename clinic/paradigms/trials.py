@@ -40,11 +40,13 @@ class TrialBook:
         classes: Sequence[str],
         channels: Sequence[str],
         rate_hz: float,
+        weigh: Callable[[Floats], Floats],
         learn: Callable[[Sequence[Example]], None] | None,
     ) -> None:
         self._classes = classes
         self._channels = channels
         self._rate_hz = rate_hz
+        self._weigh = weigh
         self._learn = learn
         self._waiting: deque[Cue] = deque()
         self._phases: list[_OpenPhase] = []
@@ -121,10 +123,11 @@ class TrialBook:
         )
 
     def _verdict(self, phase: _OpenPhase) -> str:
-        # The first windows still hold the phase before, so they count only if nothing else does.
-        late = [step for step in phase.steps if self._since_cue_s(phase, step) >= 1.0]
-        evidence = [step.decision.evidence for step in late or phase.steps if step.decision]
-        return self._classes[int(np.sum(evidence, axis=0).argmax())] if evidence else NONE
+        decided = [(step, step.decision.evidence) for step in phase.steps if step.decision]
+        if not decided:
+            return NONE
+        weights = self._weigh(np.array([self._since_cue_s(phase, step) for step, _ in decided]))
+        return self._classes[int((weights @ [evidence for _, evidence in decided]).argmax())]
 
     def _examples(self, phase: _OpenPhase) -> Iterator[Example]:
         label = self._classes.index(phase.cue.name)
