@@ -12,8 +12,8 @@ _LAGS_S = np.array([0.0, 0.008, 0.016, 0.032, 0.064])
 _N_HIDDEN = 4
 _INPUT_SCALE_UV = 100.0
 _MEMORY_S = 20.0  # of blinking, not of recording
-_RIDGE_S = 0.002
-_GATE_TIMES_USUAL = (2.5, 4.0)  # shut below the first, fully open above the second
+_RIDGE_S = 0.01
+_GATE_TIMES_USUAL = (3.0, 4.5)  # shut below the first, fully open above the second
 _GATE_SPREAD_S = 0.12
 
 

@@ -1,0 +1,85 @@
+"""How much of a blink the canceller removes at F3, and how much of the rhythms it keeps.
+
+python -m benchmarks.blinks
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from scipy import signal
+
+from benchmarks.decoding_data import data_folder
+from clinic.decoders.contract import STEP_S
+from clinic.dsp.arrays import Floats, Ints
+from clinic.dsp.blinks import BlinkCanceller
+from clinic.dsp.channels import EOG
+from clinic.dsp.filters import BandPass
+from clinic.formats.readers import read_recording
+from clinic.paradigms.library import load_protocol
+from clinic.paradigms.montage import choose_montage
+
+_HALF_BLINK_S = 0.2
+_LEAST_BLINK_UV = 100
+_LEAST_BLINKS = 5
+
+
+@dataclass(frozen=True)
+class Cancelling:
+    """`removed` is of the average blink's RMS, and None for a person who hardly blinks."""
+
+    removed: float | None
+    kept: float
+
+
+def measure(runs: Sequence[Path]) -> Cancelling:
+    """Measure one person. Each run begins with a canceller that knows nothing."""
+    blinks, power = [], np.zeros(2)
+    for path in runs:
+        both, forehead, rate_hz = _before_and_after(path)
+        half = round(_HALF_BLINK_S * rate_hz)
+        peaks = _peaks(forehead, rate_hz)
+        blinks += [both[n - half : n + half] for n in peaks if half <= n <= len(both) - half]
+        hz, density = signal.welch(both, rate_hz, nperseg=round(rate_hz), axis=0)
+        power += density[(hz >= 8) & (hz <= 30)].sum(axis=0)
+    if len(blinks) < _LEAST_BLINKS:
+        return Cancelling(None, power[1] / power[0])
+    # Averaging takes away the brain's own signal and leaves the blink.
+    before, after = np.sqrt(np.mean(np.mean(blinks, axis=0) ** 2, axis=0))
+    return Cancelling(1 - after / before, power[1] / power[0])
+
+
+def _before_and_after(path: Path) -> tuple[Floats, Floats, float]:
+    protocol, recording = load_protocol("grasp"), read_recording(path)
+    rate_hz = recording.rate_hz
+    montage = choose_montage(protocol, recording.channels, rate_hz, str(path), ("F3", EOG))
+    filtered = BandPass(protocol.signal.band_hz, rate_hz)(montage.take(recording.samples))
+    cancel, step = BlinkCanceller(1, rate_hz), round(STEP_S * rate_hz)
+    blocks = np.split(filtered, range(step, len(filtered), step))
+    after = np.vstack([cancel(block[:, :1], block[:, 1]) for block in blocks])
+    return np.hstack([filtered[:, :1], after]), filtered[:, 1], rate_hz
+
+
+def _peaks(forehead: Floats, rate_hz: float) -> Ints:
+    """Find blinks with hindsight, and by another rule than the canceller's own."""
+    slow = signal.sosfiltfilt(signal.butter(2, 8, fs=rate_hz, output="sos"), forehead)
+    peaks, _ = signal.find_peaks(
+        slow, height=_LEAST_BLINK_UV, distance=0.5 * rate_hz, width=(0, 0.4 * rate_hz)
+    )
+    return np.asarray(peaks, dtype=np.int64)
+
+
+def main() -> None:
+    people = sorted((data_folder() / "physionet").glob("S*"))
+    print("| Runs | People who blink | Blink removed | 8-30 Hz power kept |\n|---|---|---|---|")
+    for name, pattern in (("4 and 8", "*R0[48].edf"), ("12", "*R12.edf")):
+        results = [measure(sorted(person.glob(pattern))) for person in people]
+        removed = [result.removed for result in results if result.removed is not None]
+        kept = median(result.kept for result in results)
+        print(f"| {name} | {len(removed)} | {median(removed):.1%} | {kept:.1%} |")
+
+
+if __name__ == "__main__":
+    main()
