@@ -19,3 +19,9 @@ def one_line(text: str, what: str, longest: int, *, required: bool = True) -> st
 def folded(text: str) -> str:
     """Give the form in which texts that differ only by case or by encoding are the same."""
     return unicodedata.normalize("NFKC", text.strip().casefold())
+
+
+def searchable(text: str) -> str:
+    """Give the form in which neither case nor accents matter."""
+    letters = unicodedata.normalize("NFKD", folded(text))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
