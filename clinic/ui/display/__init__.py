@@ -1,1 +1,1 @@
-"""What the patient sees."""
+"""What the patient sees: one scene a paradigm."""

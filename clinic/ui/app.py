@@ -1,0 +1,88 @@
+"""Starts the app, and catches what no screen expected."""
+
+import logging
+import os
+import signal
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from clinic.errors import ClinicError, logging_to, unexpected
+from clinic.records.runs import Visit
+from clinic.records.store import Store
+from clinic.sessions.demo import demo_simulator, open_demo
+from clinic.sessions.link import Link, use_network_setting
+from clinic.ui.dialogs import Question, tell
+from clinic.ui.tasks import with_progress
+from clinic.ui.theme import apply_theme
+from clinic.ui.window import MainWindow
+
+
+def show_app(store: Store) -> None:
+    use_network_setting(store)
+    application()
+    _show(MainWindow(store))
+
+
+def show_demo(data_dir: Path) -> None:
+    application()
+    store = with_progress(
+        None,
+        "Setting up the example clinic: running its earlier sessions on simulated patients.",
+        lambda progress: open_demo(data_dir, progress),
+    )
+    if store is not None:
+        use_network_setting(store)
+        with store, logging_to(store.folder), demo_simulator() as simulator:
+            _show(MainWindow(store, simulator))
+
+
+def show_session(
+    store: Store, visit: Visit, link: Link, runs: int | None, override: str | None
+) -> None:
+    """Start one session at once, and close when it is done."""
+    application()
+    window = MainWindow(store)
+    window.show_console(visit.patient.code, visit.course)
+    window.console.start_on(link, runs, override)
+    window.console.finished.connect(window.close)
+    _show(window)
+
+
+def application() -> QApplication:
+    if isinstance(app := QApplication.instance(), QApplication):
+        return app
+    places = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(map(os.environ.get, places)):
+        raise ClinicError("There is no display to open a window on. Try --no-window, or --help.")
+    app = QApplication(["BCI Clinic"])
+    apply_theme("system")
+    # By default the acquisition thread would wait up to 5 ms for the window's at each turn.
+    sys.setswitchinterval(0.001)
+    return app
+
+
+def _show(window: MainWindow) -> None:
+    def report(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
+        if not isinstance(error, ClinicError):
+            logging.getLogger(__name__).error("A screen failed", exc_info=error)
+        # A fault in a timer comes many times a second; one dialog is enough.
+        if not any(dialog.isVisible() for dialog in window.findChildren(Question)):
+            text = str(error) if isinstance(error, ClinicError) else unexpected(error)
+            tell(window, "That did not work", text)
+
+    app = application()
+    sys.excepthook = report
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: app.exit())
+    # Python sees a signal only while it is running, so give it turns.
+    QTimer(window, interval=200, timeout=lambda: None).start()  # type: ignore[call-arg]
+    window.show()
+    try:
+        app.exec()
+    finally:
+        window.console.shut_down()
+        sys.excepthook = sys.__excepthook__

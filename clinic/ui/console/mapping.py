@@ -1,0 +1,73 @@
+"""Saying which electrode is on which input."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QTableWidgetItem, QWidget
+
+from clinic.dsp.channels import EOG, MONTAGES, position, site_of
+from clinic.sessions.link import Link
+from clinic.ui.console.head import Head
+from clinic.ui.dialogs import Question
+from clinic.ui.widgets import button, column, row, table
+
+_ENDS = ("7", "5", "3", "1", "z", "2", "4", "6", "8")
+_RENAMED = {"FC7": "FT7", "FC8": "FT8", "C7": "T7", "C8": "T8", "CP7": "TP7", "CP8": "TP8"}
+_SITES = (
+    *(
+        _RENAMED.get(line + end, line + end)
+        for line in ("F", "FC", "C", "CP", "P")
+        for end in _ENDS
+    ),
+    *(line + end for line in ("AF", "PO") for end in ("7", "3", "z", "4", "8")),
+    *(line + end for line in ("Fp", "O") for end in ("1", "z", "2")),
+    EOG,
+)
+
+
+class MappingDialog(Question):
+    def __init__(self, parent: QWidget, link: Link) -> None:
+        inputs = link.inputs
+        self._count = len(inputs)
+        self.head = Head()
+        self.head.setMinimumSize(440, 440)
+        self.inputs = table(
+            ["Input", "Electrode"], [[str(i + 1), ""] for i in inputs], most_rows=14
+        )
+        self.inputs.setFixedWidth(190)
+        offers = [
+            button(f"{name.capitalize()} montage", partial(self._offer, sites))
+            for name, sites in MONTAGES.items()
+        ]
+        unused = button("Leave this input unused", lambda: self._put(""))
+        super().__init__(
+            parent,
+            "Which electrode is on which input?",
+            "Take a montage, or choose an input and click its place on the head. This is "
+            "remembered for this amplifier.",
+            "Save",
+            lambda: link.map_channels(self.sites),
+            column(row(*offers, unused, None), row(self.inputs, (self.head, 1))),
+        )
+        self.head.clicked.connect(self._put)
+        named = (site_of(link.stream.channels[column].label) for column in inputs)
+        self._offer(
+            MONTAGES["default"] if link.needs_map else [s * bool(position(s)) for s in named]
+        )
+
+    def _offer(self, sites: Sequence[str]) -> None:
+        self.sites = [*sites, *[""] * self._count][: self._count]
+        self._show(0)
+
+    def _put(self, site: str) -> None:
+        index = max(0, self.inputs.currentRow())
+        self.sites = ["" if other == site else other for other in self.sites]
+        self.sites[index] = site
+        self._show(min(index + 1, self._count - 1))
+
+    def _show(self, current: int) -> None:
+        for index, site in enumerate(self.sites):
+            self.inputs.setItem(index, 1, QTableWidgetItem(site or "unused"))
+        self.inputs.selectRow(current)
+        places = dict.fromkeys((*_SITES, *filter(None, self.sites)))
+        self.head.show_marks({site: "good" if site in self.sites else "empty" for site in places})

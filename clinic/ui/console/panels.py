@@ -1,0 +1,92 @@
+"""The console's two side panels. They only show what they are given."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from clinic.records.runs import Visit
+from clinic.records.summaries import Summary
+from clinic.reports import wording
+from clinic.sessions.live import Status
+from clinic.sessions.signal_check import Electrode
+from clinic.ui.console.head import Head
+from clinic.ui.display.window import clock
+from clinic.ui.widgets import Scroller, card, column, label, row
+
+_GRADES = ("bad", "doubtful", "good")
+
+
+class SignalPanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.head, self.verdict = Head(), label(role="muted")
+        self.advice = label(role="small", wrap=True)
+        self.advice.setAlignment(Qt.AlignmentFlag.AlignTop)
+        notes = Scroller()
+        notes.setWidget(self.advice)
+        self.advice.setAutoFillBackground(False)
+        notes.viewport().setAutoFillBackground(False)
+        notes.setFixedHeight(54)
+        title = row(label("Signal quality", "heading"), None, self.verdict)
+        self.setLayout(column(card(column(title, (self.head, 1), notes, spacing=6), margin=14)))
+
+    def show_check(self, electrodes: Sequence[Electrode] | None) -> None:
+        found = sorted(electrodes or (), key=lambda e: _GRADES.index(e.quality.grade))
+        self.head.show_marks({e.site: e.quality.grade for e in reversed(found)})
+        poor = [e for e in found if e.quality.grade != "good"]
+        self.verdict.setText(f"{len(found) - len(poor)} of {len(found)} good" if found else "")
+        lines = [f"{e.quality.grade.capitalize()}: {e.finding} {e.advice}" for e in poor]
+        if found and not poor:
+            lines = ["Every electrode is good."]
+        if measured := [f"{e.site} {e.impedance_kohm:.3g}" for e in found if e.impedance_kohm]:
+            lines.append(f"Impedance in kΩ when the connector started: {', '.join(measured)}")
+        self.advice.setText("\n".join(lines))
+
+
+class RunPanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.stage, self._detail = label(role="heading"), label(role="muted")
+        self._bar = QProgressBar(textVisible=False)
+        self.run, self.session = label(role="figure"), label(role="figure")
+        self._chance = label(role="small", wrap=True)
+        figures = (
+            (column(label(name, "small"), figure, spacing=0), 1)
+            for name, figure in (("Accuracy, this run", self.run), ("This session", self.session))
+        )
+        layout = column(row(self.stage, None, self._detail), self._bar, row(*figures), self._chance)
+        self.setLayout(column(card(layout, margin=14)))
+
+    def show_waiting(self, visit: Visit) -> None:
+        plan, done = visit.protocol.course, visit.runs_complete
+        self.stage.setText(f"{done} of {plan.runs} runs done" if done else "Not started")
+        minutes = max(1, round(visit.protocol.session_s / 60))
+        self._detail.setText("" if done else f"{wording.counted(plan.runs, 'run')}, {minutes} min")
+        self._figures(Summary(), visit.so_far, done / plan.runs)
+
+    def show_status(self, status: Status, trials: int) -> None:
+        trial = f"trial {min(status.trials_done + 1, trials)} of {trials}"
+        stage, detail = {
+            "starting": ("Starting…", ""),
+            "running": (f"Run {status.run} of {status.runs}", trial),
+            "paused": ("Paused", f"run {status.run}, {trial}"),
+            "resting": ("Rest", f"{clock(status.rest_left_s)} until run {status.run}"),
+        }.get(status.stage, (status.stage.capitalize(), ""))
+        self.stage.setText(stage)
+        self._detail.setText(detail)
+        within = status.trials_done / trials if status.stage in ("running", "paused") else 0
+        share = 1 if status.stage == "done" else (status.run - 1 + within) / status.runs
+        self._figures(status.this_run, status.session, share)
+
+    def _figures(self, run: Summary, session: Summary, share: float) -> None:
+        self._bar.setValue(round(100 * share))
+        self.run.setText(wording.percent(run.score.accuracy))
+        self.session.setText(wording.percent(session.score.accuracy))
+        line = session.score.chance_line
+        self._chance.setText(
+            f"Chance line {wording.percent(line)} after {wording.counted(session.trials, 'trial')}"
+            f" · artefacts {wording.percent(session.score.artefact_share)}"
+            if line
+            else "Shown after the first trial."
+        )

@@ -1,0 +1,331 @@
+"""The session console: signal check, live traces, run controls and accuracy so far."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QApplication, QStackedLayout, QWidget
+
+from clinic.devices.simulator.outlet import Simulator
+from clinic.errors import ClinicError
+from clinic.records.claims import claim
+from clinic.records.recovery import recover
+from clinic.records.runs import Visit, finish_session, next_visit
+from clinic.records.settings import read_settings
+from clinic.records.store import Store
+from clinic.reports import wording
+from clinic.sessions.demo import person_for
+from clinic.sessions.link import Link
+from clinic.sessions.live import LiveSession, Status, montage_for
+from clinic.sessions.signal_check import BadSignal, check_signal
+from clinic.ui.console import traces
+from clinic.ui.console.panels import RunPanel, SignalPanel
+from clinic.ui.console.source import SourcePicker
+from clinic.ui.dialogs import Question, ask_reason
+from clinic.ui.display.window import PatientDisplay
+from clinic.ui.navigation import Navigator
+from clinic.ui.tasks import in_background
+from clinic.ui.widgets import (
+    Notice,
+    button,
+    card,
+    column,
+    empty_state,
+    holder,
+    label,
+    row,
+    show_text,
+)
+
+_TICK_MS = 100
+_TICKS_A_CHECK = 5
+
+
+class ConsoleScreen(QWidget):
+    alarmed = Signal()
+    finished = Signal()
+
+    def __init__(self, store: Store, go: Navigator, simulator: Simulator | None) -> None:
+        super().__init__()
+        self._store, self._go, self._simulator = store, go, simulator
+        self.visit: Visit | None = None
+        self.session: LiveSession | None = None
+        self.display: PatientDisplay | None = None
+        self._starting: Future[LiveSession] | None = None
+        self._runs: int | None = None
+        self._ready = self._done = False
+        self._alarm: str | None = None
+        self._ticks = 0
+        self._saturation_mv = read_settings(store).saturation_mv
+        self.source = SourcePicker(store, simulator.connector.source_id if simulator else None)
+        self.traces, self.signal, self.figures = traces.Traces(), SignalPanel(), RunPanel()
+        self.notice, self.alarm = Notice(), Notice()
+        self.source.changed.connect(self._check_source)
+        self.source.failed.connect(self.notice.fail)
+        self._buttons = {
+            "start": button("Start", self.start, "primary"),
+            "finish": button("Finish session…", self._finish_early),
+            "pause": button("Pause", self._order(LiveSession.pause)),
+            "resume": button("Resume", self._order(LiveSession.resume), "primary"),
+            "skip": button("Skip the rest", self._order(LiveSession.skip_rest)),
+            "stop": button("Stop", self._order(LiveSession.stop)),
+            "progress": button("See progress", self._see_progress, "primary"),
+        }
+        self._lay_out()
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
+
+    @property
+    def is_busy(self) -> bool:
+        return self.session is not None or self._starting is not None
+
+    def seat(self, code: str, course: int | None) -> None:
+        """Make ready for a patient's next session."""
+        if self.is_busy:
+            if self.visit and self.visit.patient.code != code:
+                self.notice.fail(f"Stop this session before starting that of {code}.")
+            return
+        recover(self._store)
+        self.visit, self._done = next_visit(self._store, code, course), False
+        self._close_display()
+        if self._simulator:
+            self._simulator.seat(person_for(self.visit))
+        self._check_source()
+
+    def refresh(self) -> None:
+        self._saturation_mv = read_settings(self._store).saturation_mv
+        if not self.is_busy and not self._done:
+            self._reload()
+        self._show_visit()
+
+    def start_on(self, link: Link, runs: int | None, override: str | None) -> None:
+        self._runs = runs
+        self.source.adopt(link)
+        if self._ready:
+            self.start(override)
+
+    def start(self, override: str | None = None) -> None:
+        visit, link = self.visit, self.source.link
+        if visit is None or link is None or self.is_busy:
+            return
+        self.notice.say()
+        self._close_display()
+        code, course, runs = visit.patient.code, visit.course, self._runs
+        self._starting = in_background(
+            self,
+            lambda: LiveSession(
+                self._store, code, link, course=course, runs=runs, override=override
+            ),
+            self._started,
+            self._refused,
+        )
+        self._show_controls(None)
+
+    def shut_down(self) -> None:
+        """Stop any session, and wait until all of it is saved."""
+        self._timer.stop()
+        if self._starting and wait([self._starting]) and not self._starting.exception():
+            self.session = self._starting.result()
+        if self.session:
+            self.session.stop()
+            self.session.wait()
+        self.session = self._starting = None
+        self._close_display()
+        self.source.shut_down()
+
+    def _order(self, order: Callable[[LiveSession], None]) -> Callable[[], None]:
+        return lambda: order(self.session) if self.session else None
+
+    def _lay_out(self) -> None:
+        self._name, self._facts = label(role="title", wrap=True), label(role="muted", wrap=True)
+        self._mode, self._origin = label(role="badge"), label(role="caution")
+        for control in self._buttons.values():
+            control.setMinimumSize(112, 40)
+        who = column(self._name, self._facts, spacing=0)
+        head = row((who, 1), self._origin, self._mode, *self._buttons.values())
+        self._scale = label(
+            f"The last {traces.SPAN_S:g} s at {traces.BAND_HZ[0]:g}–{traces.BAND_HZ[1]:g} Hz; "
+            f"lines are {traces.SPACING_UV:g} µV apart.",
+            "small",
+        )
+        self._no_stream = empty_state(
+            "No amplifier is connected",
+            "Switch the g.USBamp on and start its LSL connector, then choose its stream above.",
+        )
+        self._no_stream.setProperty("role", "")
+        plot = column(self.source, (self.traces, 1), self._no_stream, self._scale, None)
+        plot.setStretch(plot.count() - 1, 0)
+        side = holder(column((self.signal, 1), self.figures, spacing=12))
+        side.setFixedWidth(330)
+        body = row((card(plot, margin=14), 1), side, spacing=12)
+        nobody = empty_state(
+            "No patient is chosen",
+            "Press Start beside a patient on Today.",
+            button("Go to Today", self._go.show_today, "primary"),
+        )
+        self._layers = QStackedLayout(self)
+        self._layers.addWidget(holder(column(label("Session", "title"), nobody, None, spacing=16)))
+        self._layers.addWidget(holder(column(head, self.alarm, self.notice, (body, 1), spacing=12)))
+
+    def _reload(self) -> None:
+        if self.visit:
+            try:
+                self.visit = next_visit(self._store, self.visit.patient.code, self.visit.course)
+            except ClinicError:
+                self.visit = None
+
+    def _show_visit(self) -> None:
+        visit, link = self.visit, self.source.link
+        self._layers.setCurrentIndex(int(visit is not None))
+        for part in (self.traces, self._scale):
+            part.setVisible(link is not None)
+        self._no_stream.setVisible(link is None)
+        if visit is None:
+            return
+        self._name.setText(visit.patient.name)
+        facts = (
+            visit.patient.code,
+            visit.protocol.name,
+            f"session {visit.number} of {visit.protocol.course.sessions}",
+            f"{visit.hand} hand",
+            "sends triggers to a device" if visit.device_output else "",
+        )
+        self._facts.setText(" · ".join(filter(None, facts)))
+        self._mode.setText(visit.mode.capitalize())
+        simulated = visit.patient.simulated or (link and link.stream.origin == "simulated")
+        show_text(self._origin, wording.origin_label(["simulated"] if simulated else []))
+        if not self.is_busy and not self._done:
+            self.figures.show_waiting(visit)
+        self._show_controls(self.session.status if self.session else None)
+
+    def _check_source(self) -> None:
+        visit, link, self._ready = self.visit, self.source.link, False
+        with self.notice.catching():
+            notes = ["Connecting…"] if self.source.connecting else []
+            if visit and visit.interruption:
+                notes.append(
+                    f"The last run was interrupted. {visit.interruption} "
+                    "Start goes on from the last snapshot."
+                )
+            if visit and link:
+                notes += montage_for(visit, link).notes
+                self._ready = True
+            self.notice.say(" ".join(notes))
+        self._show_visit()
+
+    def _show_controls(self, status: Status | None) -> None:
+        link, stage = self.source.link, status.stage if status else None
+        idle = not self.is_busy and not self._done
+        shown = {
+            "start": not self._done and self.session is None,
+            "finish": idle and self.visit is not None and self.visit.so_far.trials > 0,
+            "pause": stage == "running",
+            "resume": stage == "paused",
+            "skip": stage == "resting",
+            "stop": self.session is not None,
+            "progress": self._done,
+        }
+        for name, control in self._buttons.items():
+            control.setVisible(shown[name])
+        self._buttons["start"].setEnabled(idle and self._ready and not (link and link.trouble))
+        self._buttons["resume"].setEnabled(bool(self.session and self.session.can_resume()))
+        self.source.setEnabled(not self.is_busy)
+
+    def _started(self, session: LiveSession) -> None:
+        if self._starting is None:  # shut down meanwhile
+            return
+        self.session, self.visit, self._starting = session, session.visit, None
+        self._show_visit()
+        self.display = PatientDisplay(session, self._origin.text())
+        self.display.show_beside(self.window())
+
+    def _refused(self, error: Exception) -> None:
+        self._starting = None
+        self.notice.fail(error)
+        if isinstance(error, BadSignal):
+
+            def override(reason: str) -> None:
+                if not reason.strip():
+                    raise ClinicError("Give the reason.")
+                self.start(reason)
+
+            text = f"{error}\n\nIt is best to cancel and mend that. Starting even so is recorded."
+            ask_reason(self, "A needed electrode is bad", text, "Start even so", override)
+
+    def _tick(self) -> None:
+        link, status = self.source.link, self.session.status if self.session else None
+        self._ticks += 1
+        if self.visit and self.isVisible():
+            if link:
+                self.traces.follow(link)
+            if self._ticks % _TICKS_A_CHECK == 0:
+                earlier = self.visit.earlier_checks
+                found = check_signal(link, self._saturation_mv, earlier) if link else None
+                self.signal.show_check(found)
+        self._show_alarm(link.trouble if link else None, status)
+        if self.visit and status:
+            self.figures.show_status(status, self.visit.protocol.course.trials)
+            if status.is_over:
+                self._over(status)
+                return
+        self._show_controls(status)
+
+    def _show_alarm(self, trouble: str | None, status: Status | None) -> None:
+        paused_by = status.alarm if status and status.stage == "paused" else None
+        if paused_by and self.session and self.session.can_resume():
+            self.alarm.say("The signal is back. Press Resume, and the trial is given again.")
+        else:
+            self.alarm.fail(trouble or paused_by or "")
+        alarm = (trouble or paused_by) if status else None
+        if alarm and not self._alarm:
+            self._sound_alarm()
+        self._alarm = alarm
+
+    def _sound_alarm(self) -> None:
+        QApplication.beep()
+        QApplication.alert(self.window())
+        self.alarmed.emit()
+
+    def _over(self, status: Status) -> None:
+        self.session, self._done = None, status.stage == "done"
+        self.refresh()
+        if self._done:
+            self._runs = None
+            self.notice.say("The session is done and saved.")
+            self.finished.emit()
+            return
+        self._close_display()
+        if status.alarm:
+            self._sound_alarm()
+            self.notice.fail(status.alarm)
+        else:
+            self.notice.say("Stopped. Every finished trial is kept, and Start goes on from here.")
+
+    def _finish_early(self) -> None:
+        visit = self.visit
+        assert visit is not None
+
+        def finish() -> None:
+            with claim(self._store, visit.patient.code):
+                finish_session(self._store, visit.session_id)
+            self._done = True
+            self._see_progress()
+
+        text = (
+            f"{visit.runs_complete} of {visit.protocol.course.runs} runs are complete. "
+            "The session will count as done."
+        )
+        Question(self, "Finish this session early?", text, "Finish", finish).open()
+
+    def _see_progress(self) -> None:
+        if visit := self.visit:
+            self.visit = None
+            self._close_display()
+            self._go.show_progress(visit.patient.code, visit.course)
+
+    def _close_display(self) -> None:
+        if self.display:
+            self.display.close()
+            self.display.deleteLater()
+            self.display = None

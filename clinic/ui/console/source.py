@@ -1,0 +1,126 @@
+"""Choosing the amplifier's stream, and holding the link to it."""
+
+from concurrent.futures import Future, wait
+from typing import Any
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QWidget
+
+from clinic.devices.amplifier import Listing, list_streams
+from clinic.records.settings import change_settings, read_settings
+from clinic.records.store import Store
+from clinic.sessions.link import Link, use_network_setting
+from clinic.ui.console.mapping import MappingDialog
+from clinic.ui.tasks import in_background
+from clinic.ui.widgets import button, choice, label, row
+
+
+class SourcePicker(QWidget):
+    """Lists streams as they come and go. The one used last time is connected by itself."""
+
+    changed = Signal()
+    failed = Signal(str)
+
+    def __init__(self, store: Store, preferred: str | None) -> None:
+        super().__init__()
+        self._store, self._preferred = store, preferred
+        self.link: Link | None = None
+        self.connecting = False
+        self._listed: list[Listing] = []
+        self._tried: set[str] = set()
+        self._search: Future[list[Listing]] | None = None
+        self._connection: Future[Link] | None = None
+        self.streams = choice()
+        self.streams.setAccessibleName("Amplifier")
+        self.streams.setPlaceholderText("Looking for streams…")
+        self.streams.activated.connect(lambda index: self._connect(self._listed[index]))
+        self._map = button("Map channels…", self.map_channels)
+        self._map.setEnabled(False)
+        self.setLayout(row(label("Amplifier", "muted"), (self.streams, 1), self._map))
+        self._timer = QTimer(self, interval=500)
+        self._timer.timeout.connect(self._look)
+        self._timer.start()
+
+    def adopt(self, link: Link) -> None:
+        self.link, self.connecting = link, False
+        self._map.setEnabled(True)
+        self._fill()
+        self.changed.emit()
+
+    def map_channels(self) -> None:
+        if self.link:
+            dialog = MappingDialog(self, self.link)
+            dialog.accepted.connect(self.changed)
+            dialog.open()
+
+    def shut_down(self) -> None:
+        self._timer.stop()
+        pending: list[Future[Any]] = [f for f in (self._search, self._connection) if f]
+        wait(pending)
+        if self._connection and not self._connection.exception():
+            self._connection.result().close()
+        self._disconnect()
+
+    def _look(self) -> None:
+        idle = self._search is None or self._search.done()
+        if idle and self.isVisible() and self.isEnabled():
+            use_network_setting(self._store)
+            self._search = in_background(self, lambda: list_streams(0.6), self._found, self._fail)
+
+    def _found(self, listings: list[Listing]) -> None:
+        if not self._timer.isActive() or self.streams.view().isVisible():
+            return
+        self._listed = sorted(listings, key=lambda listing: not listing.is_signal)
+        self._fill()
+        if self.link is None and not self.connecting:
+            wanted = self._preferred or read_settings(self._store).last_stream
+            usual = [s for s in self._listed if wanted and wanted in (s.name, s.source_id)]
+            if len(usual) == 1 and usual[0].uid not in self._tried:
+                self._connect(usual[0])
+
+    def _fill(self) -> None:
+        self.streams.clear()
+        self.streams.addItems([_describe(listing) for listing in self._listed])
+        waiting = "Choose the amplifier's stream" if self._listed else "Looking for streams…"
+        self.streams.setPlaceholderText(self.link.stream.name if self.link else waiting)
+        own = self.link and (self.link.stream.name, self.link.stream.source_id)
+        keys = [(listing.name, listing.source_id) for listing in self._listed]
+        self.streams.setCurrentIndex(keys.index(own) if own in keys else -1)
+
+    def _connect(self, listing: Listing) -> None:
+        if self.connecting:
+            return
+        self._disconnect()
+        self._tried.add(listing.uid)
+        self.connecting = True
+        self.changed.emit()
+        shared = sum(other.name == listing.name for other in self._listed) > 1
+        name = listing.source_id if shared and listing.source_id else listing.name
+        self._connection = in_background(
+            self, lambda: Link(self._store, name), self._connected, self._fail
+        )
+
+    def _connected(self, link: Link) -> None:
+        if self._timer.isActive():
+            change_settings(self._store, last_stream=link.stream.name)
+            self.adopt(link)
+            if link.needs_map:
+                self.map_channels()
+
+    def _fail(self, error: Exception) -> None:
+        self.connecting = False
+        self.changed.emit()
+        self.failed.emit(str(error))
+
+    def _disconnect(self) -> None:
+        link, self.link = self.link, None
+        self._map.setEnabled(False)
+        if link:
+            link.close()
+
+
+def _describe(listing: Listing) -> str:
+    if not listing.is_signal:
+        return f"{listing.name}  ·  markers, not EEG"
+    facts = (listing.name, f"{listing.rate_hz:g} Hz", f"{listing.n_channels} channels")
+    return "  ·  ".join(filter(None, (*facts, listing.serial)))

@@ -1,0 +1,116 @@
+"""The patient's window."""
+
+import math
+import time
+from collections.abc import Callable
+
+from PySide6.QtCore import QRectF, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QColor, QGuiApplication, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from clinic.dsp.channels import Hand
+from clinic.paradigms.protocol import Protocol
+from clinic.reports.drawing.ink import font
+from clinic.sessions.live import LiveSession, Status
+from clinic.ui import theme
+from clinic.ui.display.grasp import GraspScene
+from clinic.ui.display.left_right import LeftRightScene
+from clinic.ui.display.scene import Scene, band, write
+
+SCENES: dict[str, Callable[[Protocol, Hand], Scene]] = {
+    "grasp": GraspScene,
+    "left-right": LeftRightScene,
+}
+_KEYS = "Esc stops  ·  Space pauses and resumes  ·  Enter skips a rest  ·  F11 fills the screen"
+
+
+def clock(seconds: float) -> str:
+    minutes, rest = divmod(math.ceil(seconds), 60)
+    return f"{minutes}:{rest:02d}"
+
+
+class PatientDisplay(QWidget):
+    """Only reads the session's latest state, so a slow frame never delays a decision."""
+
+    def __init__(self, session: LiveSession, origin: str) -> None:
+        super().__init__()
+        self._session, self._origin = session, origin
+        visit = session.visit
+        self.scene = SCENES[visit.protocol.paradigm](visit.protocol, visit.hand)
+        self.message: tuple[str, str] | None = ("Get ready", "")
+        self._last_frame = time.perf_counter()
+        self.setWindowTitle("BCI Clinic: patient display")
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
+        self._timer = QTimer(self, interval=16, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._frame)
+        self._timer.start()
+
+    def show_beside(self, console: QWidget) -> None:
+        """Fill another monitor if there is one. On a single one, leave the console in view."""
+        others = [screen for screen in QGuiApplication.screens() if screen is not console.screen()]
+        if others:
+            self.setScreen(others[0])
+            self.setGeometry(others[0].geometry())
+            self.setCursor(Qt.CursorShape.BlankCursor)
+            self.showFullScreen()
+        else:
+            self.resize(console.width() * 3 // 5, console.height() * 2 // 3)
+            self.move(console.geometry().bottomLeft() - self.rect().bottomLeft())
+            self.show()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        session, key = self._session, event.key()
+        if key == Qt.Key.Key_Escape:
+            session.stop()
+        elif key == Qt.Key.Key_Space:
+            (session.resume if session.status.stage == "paused" else session.pause)()
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            session.skip_rest()
+        elif key == Qt.Key.Key_F11:
+            self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        """Trials that the patient cannot see must not be scored."""
+        self._timer.stop()
+        if not self._session.status.is_over:
+            self._session.stop()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = QRectF(self.rect())
+        with QPainter(self) as painter:
+            painter.fillRect(area, QColor(theme.STAGE))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.message is None:
+                self.scene.paint(painter, area)
+            else:
+                write(painter, band(area, 0.36, 0.18), self.message[0])
+                write(painter, band(area, 0.55, 0.09), self.message[1], theme.STAGE_MUTED)
+            painter.setFont(font(13))
+            painter.setPen(QColor(theme.STAGE_MUTED))
+            inside = area.adjusted(14, 10, -14, -10)
+            painter.drawText(inside, Qt.AlignmentFlag.AlignTop, self._origin)
+            if self.message and not self._session.status.is_over:
+                foot = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignHCenter
+                painter.drawText(inside, foot, _KEYS)
+
+    def _frame(self) -> None:
+        status, now = self._session.status, time.perf_counter()
+        elapsed_s, self._last_frame = now - self._last_frame, now
+        moved = status.feedback is not None and self.scene.advance(status.feedback, elapsed_s)
+        message = _message(status)
+        if moved or message != self.message:
+            self.message = message
+            self.update()
+
+
+def _message(status: Status) -> tuple[str, str] | None:
+    if status.stage == "running":
+        return None
+    if status.stage == "resting":
+        return "Take a rest", f"{clock(status.rest_left_s)} until run {status.run} of {status.runs}"
+    return {
+        "starting": ("Get ready", ""),
+        "paused": ("Paused", "You can relax"),
+        "done": ("All done", "Thank you"),
+    }.get(status.stage, ("Stopped", "You can relax"))

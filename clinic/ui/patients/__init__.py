@@ -1,0 +1,1 @@
+"""Enrolling, finding and looking after patients."""

@@ -1,0 +1,138 @@
+"""One course on a patient's page, with what a clinician may change in it."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
+
+from clinic.records import courses
+from clinic.records.history import Course
+from clinic.records.store import Store
+from clinic.reports import trends, wording
+from clinic.ui.dialogs import ask_reason
+from clinic.ui.navigation import Navigator
+from clinic.ui.widgets import button, card, choice, choose, column, label, row, table
+
+_COLUMNS = ("Session", "Date", "Mode", "Status", "Runs", "Accuracy", "Snapshot")
+
+
+class CourseCard(QWidget):
+    def __init__(
+        self, store: Store, go: Navigator, course: Course, changed: Callable[[], None]
+    ) -> None:
+        super().__init__()
+        self._store, self._course, self._changed = store, course, changed
+        self._code, protocol = course.patient.code, course.protocol
+        code, number = self._code, course.number
+        facts = f"{course.hand.capitalize()} hand · decoder {protocol.decoder.name}"
+        if output := course.device_output:
+            facts += f" · triggers by {output.line}, at most {output.max_on_s:g} s"
+        title = label(f"Course {number}: {protocol.name}", "heading", wrap=True)
+        head = row((column(title, label(facts, "muted", wrap=True), spacing=0), 1))
+        if origin := wording.origin_label(course.origins):
+            head.addWidget(label(origin, "caution"))
+        head.addWidget(button("Progress", lambda: go.show_progress(code, number)))
+        shown = [trends.SESSION_COLUMNS.index(name) for name in _COLUMNS]
+        rows = [[cells[index] for index in shown] for cells in trends.session_rows(course)]
+        for cells, session in zip(rows, course.sessions, strict=True):
+            cells[1] = f"{session.when:%a} {cells[1]}, {session.when:%H:%M}"
+        sessions = table(_COLUMNS, rows, most_rows=12)
+        sessions.horizontalHeader().setMinimumSectionSize(96)
+        remarks = [label(text, "small", wrap=True) for text in trends.remarks(course)]
+        layout = column(head, sessions, *remarks)
+        if course.is_open:
+            start = button("Start next session", lambda: go.show_console(code, number), "primary")
+            start.setEnabled(course.patient.consent_date is not None)
+            head.addWidget(start)
+            adapt = button("Make a session adaptive…", self._adapt)
+            adapt.setEnabled(bool(self._frozen_ahead()))
+            revert = button("Go back to a snapshot…", self._revert)
+            revert.setEnabled(len(course.snapshots) > 1)
+            device = button("Device output…", self._output)
+            layout.insertLayout(
+                1, row(adapt, revert, device, None, button("End course…", self._end))
+            )
+        self.setLayout(column(card(layout)))
+
+    def _frozen_ahead(self) -> list[tuple[str, int]]:
+        return [
+            (f"Session {session.number}, {wording.day(session.when)}", session.number)
+            for session in self._course.sessions
+            if (session.status, session.mode) == ("planned", "frozen")
+        ]
+
+    def _ask(
+        self,
+        title: str,
+        text: str,
+        verb: str,
+        act: Callable[[str], None],
+        *fields: tuple[str, QWidget],
+    ) -> None:
+        def act_and_show(reason: str) -> None:
+            act(reason)
+            self._changed()
+
+        ask_reason(self.window(), title, text, verb, act_and_show, *fields)
+
+    def _adapt(self) -> None:
+        session = choice(self._frozen_ahead())
+        self._ask(
+            "Make a session adaptive",
+            "The decoder will learn again in that session, and later ones use what it learnt.",
+            "Make adaptive",
+            lambda reason: courses.make_adaptive(
+                self._store, self._code, session.currentData(), reason, self._course.number
+            ),
+            ("Session", session),
+        )
+
+    def _revert(self) -> None:
+        snapshot = choice(
+            (
+                f"{s.number}: {wording.day(s.created_at)} {s.created_at:%H:%M}, "
+                f"{wording.counted(s.trials_learnt, 'trial')}, {wording.short_hash(s.sha256)}",
+                str(s.number),
+            )
+            for s in reversed(self._course.snapshots)
+            if not s.in_use
+        )
+        self._ask(
+            "Go back to a snapshot",
+            "The next run begins from the decoder as it was saved then. No snapshot is lost.",
+            "Go back",
+            lambda reason: courses.revert_snapshot(
+                self._store, self._code, snapshot.currentData(), reason, self._course.number
+            ),
+            ("Snapshot", snapshot),
+        )
+
+    def _output(self) -> None:
+        was = self._course.device_output
+        line = choice([("Off", ""), ("LSL markers", "lsl"), ("Serial port", "serial")])
+        choose(line, was.line if was else "")
+        longest = QDoubleSpinBox(decimals=1, minimum=0.5, maximum=30, suffix=" s")
+        longest.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
+        longest.setValue(was.max_on_s if was else courses.DeviceOutput.max_on_s)
+
+        def save(reason: str) -> None:
+            kind = line.currentData()
+            output = courses.DeviceOutput(kind, longest.value()) if kind else None
+            courses.set_device_output(self._store, self._code, output, reason, self._course.number)
+
+        self._ask(
+            "Device output",
+            "Switches a stimulator or an orthosis on while imagery is both cued and detected. "
+            "Only triggers are sent: the current is set on the device.",
+            "Save",
+            save,
+            ("Triggers", line),
+            ("Longest on-time", longest),
+        )
+
+    def _end(self) -> None:
+        self._ask(
+            "End this course?",
+            "The sessions that are left are cancelled. All that was recorded is kept.",
+            "End course",
+            lambda reason: courses.end_course(self._store, self._code, reason, self._course.number),
+        )

@@ -1,0 +1,72 @@
+"""The form for a patient's details."""
+
+from datetime import date
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from clinic.errors import ClinicError
+from clinic.records.patients import LESION_SIDES, Patient
+from clinic.ui.widgets import button, choice, choose, form, row
+
+
+class DateField(QLineEdit):
+    """Qt's own date field cannot be left empty."""
+
+    def __init__(self, what: str, value: date | None) -> None:
+        super().__init__(value.isoformat() if value else "")
+        self._what = what
+        self.setPlaceholderText("YYYY-MM-DD")
+        self.setAccessibleName(f"{what} date")
+
+    def value(self) -> date | None:
+        text = self.text().strip()
+        try:
+            return date.fromisoformat(text) if text else None
+        except ValueError:
+            self.setFocus()
+            raise ClinicError(
+                f"The {self._what} date '{text}' is not a real date written as YYYY-MM-DD."
+            ) from None
+
+
+class DetailsForm(QWidget):
+    def __init__(self, today: date, patient: Patient | None, simulated: bool = False) -> None:
+        super().__init__()
+        was = patient or Patient("", "", "right", simulated=simulated)
+        self._simulated = was.simulated
+        self.code, self.name = QLineEdit(was.code), QLineEdit(was.name)
+        self.diagnosis = QLineEdit(was.diagnosis)
+        self.born = DateField("birth", was.birth_date)
+        self.onset = DateField("onset", was.onset_date)
+        self.consent = DateField("consent", was.consent_date)
+        # No hand is offered by default: training the wrong one would waste a course.
+        self.hand = choice([("Choose…", ""), ("Left", "left"), ("Right", "right")])
+        self.lesion = choice([("Not known", ""), *((s.capitalize(), s) for s in LESION_SIDES)])
+        choose(self.hand, patient.hand if patient else "")
+        choose(self.lesion, was.lesion_side or "")
+        now = button("Today", lambda: self.consent.setText(today.isoformat()))
+        layout = form(
+            ("Code *", self.code),
+            ("Name *", self.name),
+            ("Hand to train *", self.hand),
+            ("Birth date", self.born),
+            ("Diagnosis", self.diagnosis),
+            ("Onset date", self.onset),
+            ("Lesion side", self.lesion),
+            ("Consent date", row((self.consent, 1), now)),
+        )
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(layout)
+
+    def patient(self) -> Patient:
+        return Patient(
+            code=self.code.text(),
+            name=self.name.text(),
+            hand=self.hand.currentData(),
+            birth_date=self.born.value(),
+            diagnosis=self.diagnosis.text(),
+            onset_date=self.onset.value(),
+            lesion_side=self.lesion.currentData() or None,
+            consent_date=self.consent.value(),
+            simulated=self._simulated,
+        )

@@ -1,0 +1,46 @@
+"""Enrolling a patient and booking their course, on one screen."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from clinic.errors import ClinicError
+from clinic.records.patients import enrol
+from clinic.records.store import Store
+from clinic.ui.patients.booking import BookingForm
+from clinic.ui.patients.details import DetailsForm
+from clinic.ui.widgets import Notice, button, card, column, label, row
+
+
+class Enrolment(QWidget):
+    """Calls `leave` with the new patient's code, or None if cancelled."""
+
+    def __init__(self, store: Store, simulated: bool, leave: Callable[[str | None], None]) -> None:
+        super().__init__()
+        self._store, self._leave = store, leave
+        self.details = DetailsForm(store.today(), None, simulated)
+        self.course = BookingForm(store.today())
+        self.book_now = QCheckBox("Book now")
+        self.book_now.setChecked(True)
+        self.book_now.toggled.connect(self.course.setEnabled)
+        self.notice = Notice()
+        hint = label("* Needed now. No session can start without a consent date.", "small")
+        patient = card(column(label("Patient", "heading"), self.details, hint, None))
+        course = card(column(row(label("Course", "heading"), None, self.book_now), self.course))
+        buttons = row(
+            None, button("Cancel", lambda: leave(None)), button("Enrol", self._save, "primary")
+        )
+        title = label("Enrol a patient", "title")
+        cards = row((patient, 1), (course, 1), spacing=16)
+        self.setLayout(column(title, cards, self.notice, buttons, None, spacing=16))
+
+    def _save(self) -> None:
+        with self.notice.catching():
+            patient = self.details.patient()
+            booking = self.course.booking() if self.book_now.isChecked() else None
+            if booking and patient.birth_date and booking.start < patient.birth_date:
+                raise ClinicError(f"The start date {booking.start} is before the birth date.")
+            code = enrol(self._store, patient).code
+            if booking:
+                booking.book(self._store, code)
+            self._leave(code)

@@ -1,0 +1,161 @@
+"""Every colour and style of the screens. No meaning rests on colour alone."""
+
+from dataclasses import asdict, dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QIcon, QPalette
+from PySide6.QtWidgets import QApplication
+
+from clinic.assets import RESOURCES
+from clinic.reports.drawing.ink import Ink, font
+
+_ICONS = RESOURCES / "icons"
+
+
+@dataclass(frozen=True)
+class Theme(Ink):
+    window: str = "#f3f5f8"
+    field_line: str = "#aab5c0"
+    accent: str = "#1665b3"
+    side: str = "#16202b"
+    warning: str = "#8a5200"
+    warning_shade: str = "#fdefd0"
+    danger: str = "#b3261e"
+    danger_shade: str = "#fde8e6"
+
+
+LIGHT = Theme()
+DARK = Theme(
+    text="#e6ecf2",
+    muted="#9fadba",
+    line="#334150",
+    surface="#1d2834",
+    shade="#26384b",
+    first="#6db3f2",
+    second="#f2a65a",
+    window="#141c25",
+    field_line="#55667a",
+    accent="#2472c2",
+    side="#0d131a",
+    warning="#f5c46b",
+    warning_shade="#43361a",
+    danger="#ff9a90",
+    danger_shade="#4d2220",
+)
+
+# The patient display is the same in both themes: dark, so that it is calm in a dim room.
+STAGE = "#16202b"
+STAGE_TEXT = "#f2f5f8"
+STAGE_MUTED = "#9fadba"
+STAGE_TRACK = "#334150"
+BALL_TO_CLOSE = "#56b4e9"
+BALL_TO_OPEN = "#f0c929"
+
+_SHEET = """
+QLabel[role=title] {{ font-size: 24px; font-weight: 600; }}
+QLabel[role=heading] {{ font-size: 16px; font-weight: 600; }}
+QLabel[role=figure] {{ font-size: 26px; font-weight: 600; }}
+QLabel[role=muted] {{ color: {muted}; }}
+QLabel[role=small] {{ color: {muted}; font-size: 12px; }}
+QLabel[role=badge], QLabel[role=caution] {{
+    border-radius: 9px; padding: 2px 9px; font-size: 12px; font-weight: 600;
+    background: {shade}; color: {first};
+}}
+QLabel[role=caution] {{ background: {warning_shade}; color: {warning}; }}
+QLabel[role=error], QLabel[role=notice] {{
+    border-radius: 6px; padding: 9px 12px; background: {danger_shade}; color: {danger};
+    font-weight: 600;
+}}
+QLabel[role=notice] {{ background: {shade}; color: {text}; font-weight: 400; }}
+QFrame[role=card] {{ background: {surface}; border: 1px solid {line}; border-radius: 10px; }}
+QScrollArea {{ border: none; }}
+QScrollBar {{ background: transparent; border: none; }}
+QScrollBar:vertical {{ width: 14px; padding-left: 6px; }}
+QScrollBar:horizontal {{ height: 10px; padding-top: 2px; }}
+QScrollBar::handle {{ background: {field_line}; border-radius: 4px; min-height: 30px; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: transparent; }}
+
+QPushButton {{
+    background: {surface}; border: 1px solid {field_line}; border-radius: 6px; padding: 6px 14px;
+}}
+QPushButton:hover {{ background: {shade}; }}
+QPushButton[role=day] {{ padding: 6px 0; }}
+QPushButton[role=primary], QPushButton:checked {{
+    background: {accent}; border-color: {accent}; color: white; font-weight: 600;
+}}
+QPushButton:focus {{ border: 2px solid {text}; padding: 5px 13px; outline: none; }}
+QPushButton[role=day]:focus {{ padding: 5px 0; }}
+QPushButton:disabled {{ background: {window}; border-color: {line}; color: {field_line}; }}
+
+QLineEdit, QComboBox, QAbstractSpinBox {{
+    background: {surface}; border: 1px solid {field_line}; border-radius: 6px; padding: 5px 8px;
+}}
+QAbstractSpinBox QLineEdit {{ border: none; padding: 0; }}
+QLineEdit:focus, QComboBox:focus, QAbstractSpinBox:focus {{ border-color: {first}; }}
+QLineEdit:disabled, QComboBox:disabled, QAbstractSpinBox:disabled {{ border-color: {line}; }}
+QComboBox::drop-down, QDateEdit::drop-down {{ border: none; width: 26px; }}
+QComboBox::down-arrow, QDateEdit::down-arrow {{ image: url("{icons}/down.svg"); width: 12px; }}
+QCheckBox::indicator {{
+    width: 16px; height: 16px; border: 1px solid {field_line}; border-radius: 4px;
+}}
+QCheckBox::indicator:checked {{ background: {accent}; image: url("{icons}/tick.svg"); }}
+QProgressBar {{ background: {shade}; border: none; border-radius: 4px; max-height: 8px; }}
+QProgressBar::chunk {{ background: {first}; border-radius: 4px; }}
+
+QTableWidget, QListWidget {{ background: transparent; border: none; }}
+QTableWidget::item {{ border-bottom: 1px solid {line}; padding: 0 6px; }}
+QListWidget::item {{ padding: 7px 8px; border-radius: 6px; }}
+QTableWidget::item:selected, QListWidget::item:selected {{ background: {shade}; color: {text}; }}
+QHeaderView {{ background: transparent; }}
+QHeaderView::section {{
+    background: transparent; color: {muted}; border: none; border-bottom: 1px solid {field_line};
+    padding: 4px 8px; font-size: 12px;
+}}
+
+#side {{ background: {side}; }}
+#side QLabel {{ color: white; }}
+#side QLabel[role=small] {{ color: #9fadba; }}
+#side QLabel[role=caution] {{ color: {warning}; }}
+#side QPushButton {{
+    background: transparent; border: 1px solid transparent; color: #c9d3dd; text-align: left;
+    padding: 9px 12px; font-size: 15px;
+}}
+#side QPushButton:hover {{ background: #26384b; }}
+#side QPushButton:checked {{ background: {accent}; color: white; }}
+#side QPushButton:focus {{ border-color: #c9d3dd; }}
+"""
+
+_current = LIGHT
+
+
+def current() -> Theme:
+    return _current
+
+
+def apply_theme(name: str) -> None:
+    """Take `light`, `dark` or `system`."""
+    global _current
+    app = QApplication.instance()
+    assert isinstance(app, QApplication)
+    system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    _current = theme = DARK if name == "dark" or (name == "system" and system_is_dark) else LIGHT
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(theme.surface), QColor(theme.window))
+    for roles, colour in (
+        ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), theme.text),
+        ((role.Base, role.ToolTipBase), theme.surface),
+        ((role.PlaceholderText,), theme.muted),
+        ((role.Highlight, role.Accent), theme.accent),
+        ((role.HighlightedText,), "white"),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.muted))
+    if not app.styleSheet():
+        app.setStyle("Fusion")
+    app.setFont(font(14))
+    app.setPalette(palette)
+    app.setWindowIcon(QIcon(str(_ICONS / "app.svg")))
+    app.setStyleSheet(_SHEET.format(**asdict(theme), icons=_ICONS.as_posix()))

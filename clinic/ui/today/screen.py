@@ -1,0 +1,84 @@
+"""Today: who is due, with a button to start each."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from clinic.records.agenda import Appointment, agenda, next_booking
+from clinic.records.patients import list_patients
+from clinic.records.store import Store
+from clinic.reports import wording
+from clinic.ui.navigation import Navigator
+from clinic.ui.widgets import Scroller, button, card, column, empty_state, label, row
+
+
+class TodayScreen(QWidget):
+    def __init__(self, store: Store, go: Navigator) -> None:
+        super().__init__()
+        self._store, self._go = store, go
+        self._date, self._list = label(role="muted"), Scroller()
+        self._shown: object = None
+        titles = column(label("Today", "title"), self._date, spacing=0)
+        head = row(titles, None, button("Enrol a patient", go.show_enrolment))
+        self.setLayout(column(head, (self._list, 1), spacing=16))
+        # The day changes, and other programs book and run sessions too.
+        timer = QTimer(self, interval=30_000)
+        timer.timeout.connect(lambda: self.refresh() if self.isVisible() else None)
+        timer.start()
+
+    def refresh(self) -> None:
+        today, appointments = self._store.today(), agenda(self._store)
+        if appointments and self._shown == (today, appointments):
+            return
+        self._shown = (today, appointments)
+        self._date.setText(f"{today:%A} {today.day} {today:%B %Y}")
+        self._list.fill(*map(self._card, appointments) if appointments else [self._nobody()])
+
+    def _nobody(self) -> QWidget:
+        if upcoming := next_booking(self._store):
+            return empty_state(
+                "No sessions today",
+                f"The next is on {upcoming:%A} {wording.day(upcoming)} at {upcoming:%H:%M}. "
+                "To hold one early, start it from the patient's page.",
+            )
+        if list_patients(self._store):
+            return empty_state("No sessions are booked", "Book a course on a patient's page.")
+        return empty_state(
+            "Welcome to BCI Clinic",
+            "Enrol a patient and book their course. Each day's sessions will then be listed here.",
+            button("Enrol the first patient", self._go.show_enrolment, "primary"),
+        )
+
+    def _card(self, due: Appointment) -> QWidget:
+        patient = due.patient
+        time = label(f"{due.booked_at:%H:%M}", "heading")
+        time.setFixedWidth(56)
+        facts = f"{patient.code} · {due.protocol} · session {due.number} of {due.of}"
+        who = column(
+            label(patient.name, "heading", wrap=True),
+            label(f"{facts} · {patient.hand} hand", "muted", wrap=True),
+            spacing=2,
+        )
+        cautions = [wording.origin_label(due.origins), self._state(due)]
+        badges = [label(text, "caution") for text in cautions if text]
+        if due.status == "done":
+            badges.append(label(f"Done, {wording.percent(due.accuracy)}", "badge"))
+        action = self._action(due)
+        action.setMinimumWidth(140)
+        action.setAccessibleDescription(patient.code)
+        return card(row(time, (who, 1), *badges, label(due.mode.capitalize(), "badge"), action))
+
+    def _state(self, due: Appointment) -> str:
+        if due.status == "started":
+            return "Interrupted" if due.interrupted else "Under way"
+        if due.status == "planned" and due.booked_at.date() < self._store.today():
+            return f"Due since {wording.day(due.booked_at)}"
+        return ""
+
+    def _action(self, due: Appointment) -> QPushButton:
+        code, go = due.patient.code, self._go
+        if due.status == "done":
+            return button("See progress", lambda: go.show_progress(code, due.course))
+        if due.patient.consent_date is None:
+            return button("Record consent", lambda: go.show_patient(code))
+        verb = "Go on" if due.status == "started" else "Start"
+        return button(verb, lambda: go.show_console(code, due.course), "primary")

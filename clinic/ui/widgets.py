@@ -1,0 +1,197 @@
+"""The small parts that screens are built from. Their text is always plain, never markup."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QHeaderView,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from clinic.errors import ClinicError
+
+# None stands for empty space that stretches; a pair gives a part its share of the spare room.
+Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setProperty("role", role)
+    made.setWordWrap(wrap)
+    # A name in a right-to-left script still starts where the others do.
+    side = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignAbsolute
+    made.setAlignment(side | Qt.AlignmentFlag.AlignVCenter)
+    if wrap:
+        made.setMinimumWidth(40)  # or one long word would widen the window
+    if role in ("badge", "caution"):
+        made.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+    return made
+
+
+def show_text(target: QLabel, text: str) -> None:
+    """Set a label's text, and hide it while it has none."""
+    target.setText(text)
+    target.setVisible(bool(text))
+
+
+def button(text: str, action: Callable[[], object], role: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setProperty("role", role)
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def choice(options: Iterable[tuple[str, object]] = ()) -> QComboBox:
+    """Each option is its text and its value."""
+    box = QComboBox()
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(10)
+    for text, value in options:
+        box.addItem(text, value)
+    return box
+
+
+def choose(box: QComboBox, value: object) -> None:
+    box.setCurrentIndex(max(0, box.findData(value)))
+
+
+def row(*parts: Part, spacing: int = 10) -> QBoxLayout:
+    return _filled(QHBoxLayout(), parts, spacing)
+
+
+def column(*parts: Part, spacing: int = 10) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts, spacing)
+
+
+def form(*fields: tuple[str, QWidget | QLayout]) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setSpacing(10)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for name, field in fields:
+        caption = label(name, "muted")
+        caption.setFixedHeight(32)
+        if isinstance(field, QWidget):
+            field.setAccessibleName(name)
+        layout.addRow(caption, field)
+    return layout
+
+
+def holder(layout: QLayout) -> QWidget:
+    made = QWidget()
+    made.setLayout(layout)
+    return made
+
+
+def card(layout: QLayout, margin: int = 16) -> QFrame:
+    frame = QFrame()
+    frame.setProperty("role", "card")
+    layout.setContentsMargins(margin, margin, margin, margin)
+    frame.setLayout(layout)
+    return frame
+
+
+def empty_state(heading: str, advice: str, *actions: QWidget) -> QFrame:
+    texts = label(heading, "heading"), label(advice, "muted", wrap=True)
+    for text in texts:
+        text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    return card(column(*texts, row(None, *actions, None), spacing=12), margin=48)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], most_rows: int = 0) -> QTableWidget:
+    """Give a table as tall as its rows, or as `most_rows` of them."""
+    made = QTableWidget(len(rows), len(header))
+    made.setHorizontalHeaderLabels(list(header))
+    for y, cells in enumerate(rows):
+        for x, cell in enumerate(cells):
+            made.setItem(y, x, QTableWidgetItem(cell))
+    made.setShowGrid(False)
+    made.setWordWrap(False)
+    made.setTabKeyNavigation(False)
+    made.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+    made.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
+    made.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
+    made.verticalHeader().hide()
+    made.verticalHeader().setDefaultSectionSize(30)
+    head = made.horizontalHeader()
+    head.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+    head.setHighlightSections(False)
+    head.setFixedHeight(28)
+    head.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    head.setStretchLastSection(True)
+    made.setFixedHeight(30 + 30 * min(len(rows), most_rows or len(rows)))
+    return made
+
+
+class Scroller(QScrollArea):
+    """A scrolling column whose content is replaced as a whole."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWidgetResizable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def fill(self, *parts: Part) -> None:
+        # Later, because one of the old content's buttons may be what asked for this.
+        if old := self.takeWidget():
+            old.setParent(self)
+            old.deleteLater()
+        self.setWidget(holder(column(*parts, None, spacing=12)))
+
+
+class Notice(QLabel):
+    """Says how an action went, beside where it was asked for. Hidden while it has no text."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setMinimumWidth(40)
+        self.hide()
+
+    def say(self, text: str = "", role: str = "notice") -> None:
+        if self.property("role") != role:
+            self.setProperty("role", role)
+            self.style().polish(self)
+        show_text(self, text)
+
+    def fail(self, error: object) -> None:
+        self.say(str(error), "error")
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        """Clear what was said, and show the error that the user can put right, if one comes."""
+        self.say()
+        try:
+            yield
+        except ClinicError as error:
+            self.fail(error)
+
+
+def _filled(layout: QBoxLayout, parts: Iterable[Part], spacing: int) -> QBoxLayout:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for part in parts:
+        item, stretch = part if isinstance(part, tuple) else (part, 0)
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item, stretch)
+        else:
+            layout.addWidget(item, stretch)
+    return layout

@@ -1,0 +1,112 @@
+"""The one window: a side bar and a screen."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QCloseEvent, QKeySequence
+from PySide6.QtWidgets import QButtonGroup, QFrame, QStackedWidget, QWidget
+
+from clinic import __version__
+from clinic.devices.simulator.outlet import Simulator
+from clinic.records.settings import read_settings
+from clinic.records.store import Store
+from clinic.ui.console.screen import ConsoleScreen
+from clinic.ui.dialogs import Question
+from clinic.ui.patients.screen import PatientsScreen
+from clinic.ui.progress.screen import ProgressScreen
+from clinic.ui.settings.screen import SettingsScreen
+from clinic.ui.theme import apply_theme
+from clinic.ui.today.screen import TodayScreen
+from clinic.ui.widgets import button, column, label, row
+
+Screen = TodayScreen | PatientsScreen | ConsoleScreen | ProgressScreen | SettingsScreen
+
+
+class MainWindow(QWidget):
+    """With a `simulator` it is the demo, which seats each patient on that simulator."""
+
+    def __init__(self, store: Store, simulator: Simulator | None = None) -> None:
+        super().__init__()
+        apply_theme(read_settings(store).theme)
+        self.setWindowTitle("BCI Clinic (demo)" if simulator else "BCI Clinic")
+        self.today = TodayScreen(store, self)
+        self.patients = PatientsScreen(store, self, simulated=simulator is not None)
+        self.console = ConsoleScreen(store, self, simulator)
+        self.progress = ProgressScreen(store, self)
+        self.settings = SettingsScreen(store)
+        screens: dict[str, Screen] = {
+            "Today": self.today,
+            "Patients": self.patients,
+            "Session": self.console,
+            "Progress": self.progress,
+            "Settings": self.settings,
+        }
+        self._stack, self._buttons = QStackedWidget(), QButtonGroup(self)
+        for index, (name, screen) in enumerate(screens.items()):
+            entry = button(name, partial(self.show_screen, screen))
+            entry.setCheckable(True)
+            entry.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            entry.setShortcut(QKeySequence(f"Ctrl+{index + 1}"))
+            self._buttons.addButton(entry, self._stack.addWidget(screen))
+        self._stack.setContentsMargins(24, 18, 24, 18)
+        self.setLayout(row(self._side_bar(simulator is not None), (self._stack, 1), spacing=0))
+        # An alarm must be seen, whichever screen the operator has wandered to.
+        self.console.alarmed.connect(lambda: self.show_screen(self.console))
+        self.resize(1340, 700)
+        self.show_today()
+
+    def show_screen(self, screen: Screen) -> None:
+        screen.refresh()
+        self._stack.setCurrentWidget(screen)
+        screen.setFocus()
+        self._buttons.button(self._stack.currentIndex()).setChecked(True)
+
+    def show_today(self) -> None:
+        self.show_screen(self.today)
+
+    def show_enrolment(self) -> None:
+        self.show_screen(self.patients)
+        self.patients.enrol()
+
+    def show_patient(self, code: str) -> None:
+        self.patients.select(code)
+        self.show_screen(self.patients)
+
+    def show_console(self, code: str, course: int | None = None) -> None:
+        self.console.seat(code, course)
+        self.show_screen(self.console)
+
+    def show_progress(self, code: str, course: int | None = None) -> None:
+        self.progress.select(code, course)
+        self.show_screen(self.progress)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.console.is_busy:
+            self.console.shut_down()
+            return
+        event.ignore()
+        question = Question(
+            self,
+            "Stop the session and close?",
+            "A session is running. Its finished trials are kept, and it can be taken up again.",
+            "Stop and close",
+            self.console.shut_down,
+            way_out="Keep running",
+        )
+        question.accepted.connect(self.close)
+        question.open()
+
+    def _side_bar(self, demo: bool) -> QFrame:
+        icon = label()
+        icon.setPixmap(self.windowIcon().pixmap(26, 26))
+        name = row(icon, label("BCI Clinic", "heading"), None)
+        name.setContentsMargins(8, 4, 0, 16)
+        notes = [label("Demo: simulated data", "caution")] if demo else []
+        version = label(f"Version {__version__}\nNot a certified\nmedical device", "small")
+        layout = column(name, *self._buttons.buttons(), None, *notes, version, spacing=6)
+        layout.setContentsMargins(12, 18, 12, 14)
+        side = QFrame()
+        side.setObjectName("side")
+        side.setLayout(layout)
+        side.setFixedWidth(184)
+        return side
