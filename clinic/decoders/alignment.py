@@ -10,7 +10,7 @@ from clinic.dsp.geometry import from_eigen, power, to_vector
 # are then noise, and their logarithms would drown the rest.
 _TOWARD_REFERENCE = 0.15
 _DRIFT_STEPS = 60
-_DRIFT_SHARE = 0.3
+_DRIFT_SHARE = 0.2
 _STEPS_AFTER_CHANGE = 30
 
 

@@ -1,4 +1,4 @@
-"""A two-class linear discriminant of tangent vectors, which begins as someone else's."""
+"""A two-class linear discriminant that begins as someone else's."""
 
 import numpy as np
 from scipy import linalg
@@ -6,25 +6,20 @@ from scipy import linalg
 from clinic.decoders.moments import Moments
 from clinic.decoders.state import State
 from clinic.dsp.arrays import Floats, Ints
-from clinic.dsp.geometry import congruence, to_matrix
 
 _MEMORY_STEPS = 6000  # about four sessions
 _CENTRE_STEPS = 300
-_FOCUS = 0.6
 
 
 class Discriminant:
-    """Solves (n S + P) w = n d + P w0, for class difference d, covariance S and prior weights w0.
+    """Solves (n S + p) w = n d + p w0, for class difference d, covariance S and prior weights w0.
 
-    That is shrinkage LDA, shrunk toward w0 in place of zero, so the prior fades as n grows. The
-    penalty P is lighter along the bands and spatial patterns that already carry weight, which
-    is how it finds each person's own rhythm.
+    That is shrinkage LDA, shrunk toward w0 in place of zero, so the prior fades as n grows.
+    The penalty p is `prior_steps` times the features' mean variance.
     """
 
-    def __init__(self, n_bands: int, n_channels: int, prior_steps: float, state: State) -> None:
-        self._n_bands = n_bands
+    def __init__(self, size: int, prior_steps: float, state: State) -> None:
         self._prior_steps = prior_steps
-        size = n_bands * n_channels * (n_channels + 1) // 2
         own = state.part("moments")
         self._moments = Moments.from_state(own) if own.arrays else Moments.empty(2, size)
         self._prior = state.arrays.get("prior", np.zeros(size))
@@ -51,22 +46,12 @@ class Discriminant:
             return
         n = 4 * moments.counts.prod() / total  # as many balanced steps would say as much
         system = moments.scatter * (n / total)
-        target = n * (moments.means[1] - moments.means[0])
-        for band, penalty in enumerate(self._prior_steps * variance * self._penalties()):
-            own = slice(band * len(penalty), (band + 1) * len(penalty))
-            system[own, own] += penalty
-            target[own] += penalty @ self._prior[own]
+        penalty = self._prior_steps * variance
+        system.flat[:: len(system) + 1] += penalty
+        target = n * (moments.means[1] - moments.means[0]) + penalty * self._prior
         # Transposed, it is in the order that LAPACK wants, and is not copied.
         factor = linalg.cho_factor(system.T, lower=True, overwrite_a=True, check_finite=False)
         self._weights = linalg.cho_solve(factor, target, check_finite=False)
         self._knows = True
         # Alignment puts the threshold near zero, which a few trials cannot better.
         self._bias = float(-self._weights @ moments.means.mean(axis=0) * n / (n + _CENTRE_STEPS))
-
-    def _penalties(self) -> Floats:
-        weights = to_matrix(self._weights.reshape(self._n_bands, -1))
-        energy = weights @ weights
-        usual = energy.diagonal(axis1=1, axis2=2).mean()
-        identity = np.eye(energy.shape[-1])
-        room = identity + (_FOCUS * (energy / usual - identity) if usual else energy)
-        return congruence(np.linalg.inv(room))

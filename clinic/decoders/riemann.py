@@ -77,9 +77,8 @@ class Riemann:
         learnt = setup.learnt
         if not learnt.arrays and settings.starter:
             learnt = first_state(settings, setup, shipped_starter(setup.classes))
-        self._discriminant = Discriminant(
-            n_bands, n_channels, settings.prior_steps, learnt.part("discriminant")
-        )
+        size = n_bands * n_channels * (n_channels + 1) // 2
+        self._discriminant = Discriminant(size, settings.prior_steps, learnt.part("discriminant"))
         self._course = TimeCourse(learnt.part("course"))
         self._reference = learnt.part("reference")
         self._floor = _FLOOR / n_channels * np.eye(n_channels)
