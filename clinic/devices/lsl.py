@@ -15,6 +15,16 @@ _CHOICES = {
     ("ports", "IPv6"): ("allow", "allowed", "disable", "disabled", "force", "forced"),
     ("multicast", "ResolveScope"): ("machine", "link", "site", "organization", "global"),
 }
+_WHOLE_NUMBERS = {
+    ("ports", "MulticastPort"): range(1, 65536),
+    ("ports", "BasePort"): range(1, 65536),
+    ("ports", "PortRange"): range(1, 65536),
+    ("multicast", "TTLOverride"): range(-1, 256),
+    ("log", "level"): range(-3, 10),
+}
+# Of several streams on one computer, only one hears a broadcast to 127.0.0.1. The others are asked
+# port by port, which liblsl would put off until a short search is already over.
+_TUNING = {"MulticastMinRTT": "0.02", "UnicastMinRTT": "0.15", "ContinuousResolveInterval": "0.1"}
 _local_network = False
 
 
@@ -55,10 +65,14 @@ def read_settings(path: Path) -> str:
         for (section, key), choices in _CHOICES.items():
             if parser.get(section, key, fallback=choices[0]) not in choices:
                 raise ValueError(f"{key} must be one of {', '.join(choices)}")
+        for (section, key), span in _WHOLE_NUMBERS.items():
+            if parser.getint(section, key, fallback=span[0]) not in span:
+                raise ValueError(f"{key} must be from {span[0]} to {span[-1]}")
     except (OSError, ValueError, configparser.Error) as error:
         raise ClinicError(
             f"The LSL settings file {path} cannot be used: {error}. Mend it, or unset LSLAPICFG."
         ) from error
+    parser["tuning"] = _TUNING | dict(parser["tuning"] if "tuning" in parser else {})
     text = io.StringIO()
     parser.write(text)
     return text.getvalue()
