@@ -18,6 +18,7 @@ _CONNECTORS = ("gusbamp", "gusbamp-2019", "gneedaccess", "openvibe", "gpype")
 @click.option("--montage", type=click.Choice(["default", "motor"]), default="default")
 @click.option("--rate", type=click.FloatRange(128, 4800), help="In Hz, if not the connector's.")
 @click.option("--inputs", type=click.IntRange(16, 64), default=16, help="The last is the counter.")
+@click.option("--no-counter", is_flag=True, help="Put a spare electrode on the last input.")
 @click.option("--hand", type=click.Choice(["left", "right"]), default="right")
 @click.option("--seed", type=click.IntRange(0), default=1, help="Chooses the person.")
 @click.option("--day", type=click.IntRange(0), help="Chooses the day's cap and noise.")
@@ -30,6 +31,7 @@ def command(
     montage: str,
     rate: float | None,
     inputs: int,
+    no_counter: bool,
     hand: Literal["left", "right"],
     seed: int,
     day: int | None,
@@ -50,6 +52,7 @@ def command(
         n_inputs=inputs,
         serial=f"UB-SIM.{seed:02d}",
         speed=speed,
+        counter=not no_counter,
     )
     with simulator, contextlib.suppress(KeyboardInterrupt):
         own = simulator.connector

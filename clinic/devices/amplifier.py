@@ -17,8 +17,11 @@ from clinic.formats.xdf_writer import SAMPLE_TYPES
 
 MAX_CHANNELS = 512
 MAX_RATE_HZ = 38_400
+_SEARCH_S = 0.5
 _ANSWER_S = 3.0
 _BUFFER_S = 60
+# A backlog is taken in short blocks, so that a fault in it is still put in the right trial.
+_MOST_PULLED_S = 0.125
 
 
 class StreamLost(ClinicError):
@@ -60,7 +63,7 @@ def find_stream(name: str, wait_s: float = 5.0) -> Listing:
     """Find a signal by its name or, where several share a name, by its source id or serial."""
     deadline = time.monotonic() + wait_s
     while True:
-        seen = list_streams(0.5)
+        seen = list_streams(_SEARCH_S)
         matches = [s for s in seen if name and name in (s.name, s.source_id, s.serial)]
         if matches or time.monotonic() > deadline:
             break
@@ -84,6 +87,7 @@ class Amplifier:
     def __init__(self, listing: Listing) -> None:
         _check(listing)
         self.listing = listing
+        self._most = max(32, round(_MOST_PULLED_S * listing.rate_hz))
         self._errors = (lsl().util.LostError, lsl().util.TimeoutError)
         # With recovery on, liblsl would hide a lost sender and rejoin one at another rate.
         self._inlet = lsl().StreamInlet(listing.handle, _BUFFER_S, recover=False, as_numpy=True)
@@ -112,7 +116,7 @@ class Amplifier:
     def pull(self, wait_s: float) -> tuple[NDArray[np.generic], Floats]:
         """Give whatever has come, as soon as anything has."""
         try:
-            samples, stamps = self._inlet.pull_chunk(wait_s, 4096, min_samples=1)
+            samples, stamps = self._inlet.pull_chunk(wait_s, self._most, min_samples=1)
         except self._errors as error:
             raise StreamLost(f"The stream {self.listing.name} has gone.") from error
         return samples, stamps
@@ -163,4 +167,4 @@ def _impedance(entry: ElementTree.Element) -> float | None:
         value = float(entry.findtext("impedance", ""))
     except ValueError:
         return None
-    return value if value >= 0 else None
+    return value if 0 <= value < np.inf else None

@@ -19,7 +19,11 @@ FACTORY_LABELS = "Fp1 F3 C3 P3 O1 F7 T3 T5 AFz Fz FCz CP3 FC3 TP7 FPz FT7"
 def amplifier_key(stream: Stream) -> str:
     """Name an amplifier as it is set up. Source ids won't do: OpenViBE's is new at each start."""
     labels = " ".join(channel.label or "?" for channel in stream.channels)
-    return f"{stream.name} | {stream.serial} | {labels}"
+    key, counter = f"{stream.name} | {stream.serial} | {labels}", counter_column(stream)
+    # A map passes over the counter, so switching one on would shift every site after it.
+    if counter is not None and counter < max(signal_inputs(stream), default=0):
+        return f"{key} | counter on {counter + 1}"
+    return key
 
 
 def with_counter(stream: Stream, samples: NDArray[np.generic]) -> Stream:
@@ -34,13 +38,23 @@ def with_counter(stream: Stream, samples: NDArray[np.generic]) -> Stream:
     )
 
 
+def with_trigger(stream: Stream, samples: NDArray[np.generic]) -> Stream:
+    """Mark the trigger of a stream with no description: a last channel of small whole numbers."""
+    *inputs, last = stream.channels
+    values = samples.astype(float)
+    codes = np.all((values == np.round(values)) & (values >= 0) & (values < 1 << 16), axis=0)
+    if last.label or not last.is_signal or not codes[-1] or codes.all():
+        return stream
+    return replace(stream, channels=(*inputs, replace(last, kind="Trigger")))
+
+
 def counter_column(stream: Stream) -> int | None:
     return next((i for i, c in enumerate(stream.channels) if c.kind == COUNTER), None)
 
 
 def is_unlabelled(stream: Stream) -> bool:
-    labels = [channel.label for channel in stream.channels]
-    factory = " ".join(labels[:15]) == FACTORY_LABELS.rpartition(" ")[0]
+    labels = [stream.channels[column].label for column in signal_inputs(stream)]
+    factory = labels[:15] == FACTORY_LABELS.split()[: len(labels[:15])]
     return factory or not any(position(site_of(label)) for label in labels)
 
 

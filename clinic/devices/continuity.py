@@ -37,8 +37,9 @@ class Continuity:
         self._seen = 0
         self._level = np.inf
         self._spread_s = 0.0  # how late bursts have lately been
-        self._away: list[float] = []  # the least lag of each block since it left its level
+        self._away: list[float] = []  # the lag of each block since it left its level
         self._left_at = 0
+        self._valid = True
 
     @property
     def doubtful(self) -> bool:
@@ -66,19 +67,23 @@ class Continuity:
 
     def _by_stamps(self, stamps: Floats) -> list[Fault]:
         # A block is stamped when its last sample is sent.
-        end = self._seen + len(stamps)
-        lag = float(stamps[-1] - end / self._rate_hz)
+        lags = stamps - (self._seen + np.arange(1, len(stamps) + 1)) / self._rate_hz
+        was_valid, self._valid = self._valid, bool(np.isfinite(lags).all())
+        if not self._valid:
+            return [Fault("stamps-not-numbers")] if was_valid else []
+        lag, off_level = float(lags[-1]), np.abs(lags - self._level) > _SLACK_S
         block_s = len(stamps) / self._rate_hz
         self._spread_s *= np.exp(-block_s / _SPREAD_MEMORY_S)
-        if self._seen < _SETTLE_S * self._rate_hz:
+        if self._seen < _SETTLE_S * self._rate_hz or np.isinf(self._level):
             self._level = min(self._level, lag)
             return []
-        if abs(lag - self._level) <= _SLACK_S:
+        if not self._away and off_level.any():
+            self._left_at = self._seen + int(off_level.argmax())
+            self._away.append(float(lags[off_level.argmax()]))
+        if not off_level[-1]:
             # Follow the drift of the amplifier's clock, but not a slow pile-up of lateness.
             self._level = min(lag, self._level + 1e-3 * block_s)
             return self._returned()
-        if not self._away:
-            self._left_at = self._seen
         self._away.append(lag)
         if self._seen - self._left_at < _SETTLE_S * self._rate_hz:
             return []

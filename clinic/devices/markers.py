@@ -1,9 +1,12 @@
 """Text markers over LSL. Anyone on the network may read them, so they never name a patient."""
 
+import time
 import uuid
 from collections.abc import Mapping
 
 from clinic.devices.lsl import lsl
+
+_LINGER_S = 0.2
 
 
 class MarkerOutlet:
@@ -20,5 +23,8 @@ class MarkerOutlet:
         return bool(self._outlet.wait_for_consumers(wait_s))
 
     def close(self) -> None:
+        # liblsl drops what a listener has not yet taken, and the last marker may be "off".
+        if self._outlet.have_consumers():
+            time.sleep(_LINGER_S)
         # pylsl closes an outlet only when its last reference goes.
         del self._outlet

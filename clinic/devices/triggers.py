@@ -1,5 +1,6 @@
 """Triggers for a stimulator or an orthosis. They say on or off; the device sets any current."""
 
+from collections.abc import Mapping
 from typing import Literal, Protocol
 
 from clinic.devices.markers import MarkerOutlet
@@ -7,13 +8,15 @@ from clinic.errors import ClinicError
 
 TRIGGER_STREAM = "clinic-triggers"
 BAUD = 115_200
+# pyserial calls even a finished write late if this thread was kept waiting, so allow for that.
+_WRITE_S = 0.5
 
 Signal = Literal["on", "off", "heartbeat"]
 
 
 class TriggerLine(Protocol):
     def send(self, text: Signal) -> None:
-        """Never wait. Raise ClinicError if the signal did not go out."""
+        """Raise ClinicError if the signal did not go out."""
 
     def close(self) -> None: ...
 
@@ -26,7 +29,7 @@ class SerialLine:
 
         self._name = port
         try:
-            self._port = serial.Serial(port, BAUD, write_timeout=0.02, exclusive=True)
+            self._port = serial.Serial(port, BAUD, write_timeout=_WRITE_S, exclusive=True)
         except (OSError, ValueError) as error:
             raise ClinicError(
                 f"The device's serial port {port} cannot be opened. Check its cable, and the "
@@ -45,9 +48,11 @@ class SerialLine:
         self._port.close()
 
 
-def open_line(kind: Literal["lsl", "serial"], port: str) -> TriggerLine:
+def open_line(
+    kind: Literal["lsl", "serial"], port: str, description: Mapping[str, str] | None = None
+) -> TriggerLine:
     if kind == "lsl":
-        return MarkerOutlet(TRIGGER_STREAM, {})
+        return MarkerOutlet(TRIGGER_STREAM, description or {})
     if not port:
         raise ClinicError("This course sends serial triggers. Choose the port in Settings first.")
     return SerialLine(port)

@@ -38,11 +38,16 @@ def assess(
     Levels are medians over one-second windows, so that a blink or a swallow fails no electrode.
     `earlier_uv` is each channel's level on earlier days, NaN where there is none.
     """
-    length = round(rate_hz)
+    length = max(round(rate_hz), 2)
     finite = np.abs(raw_uv) < 1e12
-    windows = np.lib.stride_tricks.sliding_window_view(raw_uv.T, length, axis=1)[:, :: length // 2]
-    windows = np.where(np.abs(windows) < 1e12, windows, windows[..., :1])
-    windows = signal.detrend(np.clip(np.nan_to_num(windows), -1e12, 1e12))
+    # Any other filling would make a step as large as the amplifier's offset.
+    middle_uv = [
+        np.median(channel[good]) if good.any() else 0.0
+        for channel, good in zip(raw_uv.T, finite.T, strict=True)
+    ]
+    mended = np.where(finite, raw_uv, middle_uv).T
+    windows = np.lib.stride_tricks.sliding_window_view(mended, length, axis=1)[:, :: length // 2]
+    windows = signal.detrend(windows)
     rms = np.sqrt(np.median(BandPower(_BANDS_HZ, rate_hz, length)(windows), axis=1))
     missing = finite.mean(axis=0) < 0.5
     saturated = np.mean(finite & (np.abs(raw_uv) >= saturation_uv), axis=0) > 0.05

@@ -22,7 +22,9 @@ class Connector:
     impedances: bool = False
 
 
-def connector(which: str, serial: str, n_inputs: int, labels: Sequence[str] | None) -> Connector:
+def connector(
+    which: str, serial: str, n_inputs: int, labels: Sequence[str] | None, counter: bool = True
+) -> Connector:
     """Without `labels`, the inputs have those that the connector gives them by itself."""
 
     def inputs(own: Sequence[str], unit: str) -> tuple[Channel, ...]:
@@ -39,7 +41,8 @@ def connector(which: str, serial: str, n_inputs: int, labels: Sequence[str] | No
         return Connector("g.USBamp", "EEG", serial, 512, 16, channels)
     if which == "gneedaccess":
         *signals, last = inputs(numbered("{}"), "uV")
-        channels = (*signals, Channel(last.label, "Counter"), Channel("Digital IOs", "DigitalIOs"))
+        last = Channel(last.label, "Counter") if counter else last
+        channels = (*signals, last, Channel("Digital IOs", "DigitalIOs"))
         return Connector(serial, "EEG", serial, 256, 16, channels, impedances=True)
     if which == "openvibe":
         channels = (*inputs(numbered("Channel {}"), "unknown"), Channel("CH_Event0", "signal"))

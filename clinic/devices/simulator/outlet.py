@@ -1,5 +1,6 @@
 """The simulated patient on a real LSL outlet, listening for cues."""
 
+import contextlib
 import threading
 import time
 import uuid
@@ -19,12 +20,15 @@ from clinic.formats.stream import MARKER_STREAM
 # Measured on a real g.USBamp.
 _CLOCK_SLOW = 14e-6
 _JITTER_S = 4e-5
+# Markers that change nothing on the patient's display.
+_UNSEEN = ("decision/", "verdict/", "fault/", "void")
 
 
 class Simulator:
-    """Streams from entering its `with` block to leaving it. The last input is the counter.
+    """Streams from entering its `with` block to leaving it.
 
-    At a `speed` other than 1, the stamps still advance by the nominal rate.
+    The last input is the `counter`, or else a spare electrode. At a `speed` other than 1, the
+    stamps still advance by the nominal rate.
     """
 
     def __init__(
@@ -39,14 +43,17 @@ class Simulator:
         n_inputs: int = 16,
         serial: str | None = None,
         speed: float = 1.0,
+        counter: bool = True,
     ) -> None:
-        spare = [f"Ch{number}" for number in range(16, n_inputs)]
+        spare = [f"Ch{number}" for number in range(16, n_inputs + (not counter))]
         self._sites = (*MONTAGES[montage], *spare)
         self._serial = serial or f"UB-SIM.{uuid.uuid4().hex[:6]}"
-        labels = (*self._sites, COUNTER) if labelled else None
-        own = connector(acts_as, self._serial, n_inputs, labels)
+        labels = (*self._sites, COUNTER)[:n_inputs] if labelled else None
+        own = connector(acts_as, self._serial, n_inputs, labels, counter)
+        if name and acts_as == "gpype":
+            own = replace(own, source_id=name)
         self.connector = replace(own, name=name or own.name, rate_hz=rate_hz or own.rate_hz)
-        self._speed = speed
+        self._speed, self._counter = speed, counter
         self.seat(person or Person())
         self.plugged_in = True  # unplugged, the stream stays alive and falls silent
         self._stop = threading.Event()
@@ -96,6 +103,8 @@ class Simulator:
             if own.impedances:
                 entry.append_child_value("impedance", "4.5" if column < len(self._sites) else "-1")
         if self._serial in own.source_id:
+            settings = description.append_child("amplifier").append_child("settings")
+            settings.append_child_value("is_slave", "false")
             acquisition = description.append_child("acquisition")
             acquisition.append_child_value("manufacturer", "g.Tec")
             acquisition.append_child_value("serial_number", self._serial)
@@ -113,7 +122,8 @@ class Simulator:
             self._hear()
             block = np.zeros((own.block, len(own.channels)))
             block[:, :n_signals] = self._patient.samples(own.block)
-            block[:, n_signals] = (sent + np.arange(own.block)) % COUNTER_WRAP
+            if self._counter:
+                block[:, n_signals] = (sent + np.arange(own.block)) % COUNTER_WRAP
             sent += own.block
             if self.plugged_in:
                 self.push(block, zero + due_s + random.normal(0, _JITTER_S))
@@ -125,7 +135,7 @@ class Simulator:
             except lsl().util.LostError:
                 self._listening[uid], markers = None, [["rest"]]
             for marker, *_ in markers:
-                if not marker.startswith(("decision/", "verdict/", "fault/")):
+                if not marker.startswith(_UNSEEN):
                     self._patient.hear(marker)
 
     def _find(self) -> None:
@@ -134,7 +144,8 @@ class Simulator:
         while not self._stop.wait(0.05):
             for info in resolver.results():
                 if info.uid() not in self._listening and info.channel_format() == lsl().cf_string:
-                    self._listening[info.uid()] = self._join(info)
+                    with contextlib.suppress(lsl().util.TimeoutError):  # so it is tried again
+                        self._listening[info.uid()] = self._join(info)
 
     def _join(self, info: Any) -> Any:
         inlet = lsl().StreamInlet(info, recover=False)
@@ -142,9 +153,9 @@ class Simulator:
             whole = inlet.info(2.0)
             if whole.desc().child_value("amplifier") not in ("", self.connector.source_id):
                 return None
+            if (hand := whole.desc().child_value("hand")) in ("left", "right"):
+                self._patient.hand = hand
             inlet.open_stream(2.0)
-        except (lsl().util.LostError, lsl().util.TimeoutError):
+        except lsl().util.LostError:
             return None
-        if (hand := whole.desc().child_value("hand")) in ("left", "right"):
-            self._patient.hand = hand
         return inlet
