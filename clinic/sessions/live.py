@@ -1,5 +1,6 @@
 """A live session: its runs one after another, with rests between, kept as they happen."""
 
+import atexit
 import contextlib
 import logging
 import threading
@@ -41,10 +42,12 @@ from clinic.sessions.signal_check import (
 from clinic.sessions.stimulation import TriggerGate
 
 _WATCH_S = 0.5
+_EXIT_S = 10.0
 
 log = logging.getLogger(__name__)
 
 Stage = Literal["starting", "running", "paused", "resting", "done", "stopped", "failed"]
+_OVER = ("done", "stopped", "failed")
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class Status:
 
     @property
     def is_over(self) -> bool:
-        return self.stage in ("done", "stopped", "failed")
+        return self.stage in _OVER
 
 
 def montage_for(visit: Visit, link: Link) -> Montage:
@@ -104,6 +107,8 @@ class LiveSession:
         self._rest_ends = 0.0
         self._ending: Ending | None = None
         self._lost: list[Electrode] = []
+        self._hold = False  # no run may begin until the operator resumes
+        self._alarm: str | None = None  # why it is held between runs
         self._wake = threading.Event()
         self.error: ClinicError | None = None
         with contextlib.ExitStack() as held:
@@ -115,14 +120,17 @@ class LiveSession:
             self._runs = planned if runs is None else visit.runs_complete + runs
             self._tally = (visit.runs_complete, visit.so_far)
             self._check_disk()
-            electrodes = self._electrodes()
+            electrodes = await_check(link, self._settings.saturation_mv, visit.earlier_checks)
             bad = bad_among(electrodes, visit.protocol.channels.needed)
             self._excused = {electrode.site for electrode in bad} if self._override else set()
-            self._refuse_bad(electrodes)
+            if unexcused := self._unexcused(electrodes):
+                raise BadSignal(describe(unexcused))
             description = {"hand": visit.hand, "amplifier": link.stream.source_id}
             self._markers = MarkerOutlet(MARKER_STREAM, description)
             held.callback(self._markers.close)
-            self._gate = self._open_gate(held)
+            self._gate = self._open_gate(held, description)
+            atexit.register(self._at_exit)
+            held.callback(atexit.unregister, self._at_exit)
             self._held = held.pop_all()
         self._thread = threading.Thread(target=self._conduct, name="session", daemon=True)
         self._thread.start()
@@ -130,20 +138,24 @@ class LiveSession:
     @property
     def status(self) -> Status:
         live, stage, (complete, so_far) = self._live, self._stage, self._tally
+        alarm = live.alarm if live and stage == "running" else self._alarm
+        if stage not in _OVER:
+            alarm = alarm or self._link.trouble
         return Status(
             stage="paused" if stage == "running" and live and live.paused else stage,
             run=min(complete + 1, self._runs),
             runs=self._runs,
             trials_done=live.trials_done if live else 0,
             rest_left_s=max(0.0, self._rest_ends - time.monotonic()),
-            alarm=str(self.error) if self.error else live.alarm if live else None,
+            alarm=str(self.error) if self.error else alarm,
             this_run=self._this_run,
             session=so_far,
             feedback=live.feedback if live else None,
         )
 
     def pause(self) -> None:
-        """The trial under way is void, and is given again on resuming."""
+        """The trial under way is void, and is given again on resuming. A run to come waits."""
+        self._hold = True
         if live := self._live:
             live.pause()
 
@@ -151,8 +163,10 @@ class LiveSession:
         return not self._link.trouble and not self._lost
 
     def resume(self) -> None:
-        if (live := self._live) and self.can_resume():
-            live.resume()
+        if self.can_resume():
+            self._hold, self._alarm = False, None
+            if live := self._live:
+                live.resume()
 
     def skip_rest(self) -> None:
         self._wake.set()
@@ -169,6 +183,11 @@ class LiveSession:
         self._thread.join(seconds)
         return not self._thread.is_alive()
 
+    def _at_exit(self) -> None:
+        """The threads are daemons, and would die with the run open and the device on."""
+        self.stop()
+        self.wait(_EXIT_S)
+
     def _conduct(self) -> None:
         try:
             with self._held:
@@ -184,8 +203,8 @@ class LiveSession:
     def _all_runs(self) -> Stage:
         if self._link.stream.origin == "simulated":
             self._markers.wait_for_listener(READY_S)
-        while self._ending is None:
-            ending = self._one_run()
+        while (electrodes := self._await_signal()) is not None:
+            ending = self._one_run(electrodes)
             if ending.cause:
                 raise ClinicError(ending.cause)
             if ending.status == "complete":
@@ -195,7 +214,26 @@ class LiveSession:
                 return "done"
             self.visit = next_visit(self._store, self.visit.patient.code, self.visit.course)
             self._rest()
+        if self._ending and self._ending.cause:
+            raise ClinicError(self._ending.cause)
         return "stopped"
+
+    def _await_signal(self) -> list[Electrode] | None:
+        """Give the check that a run may begin on, or None if stopped. A bad one pauses."""
+        link, saturation_mv = self._link, self._settings.saturation_mv
+        while self._ending is None:
+            if link.closed:
+                raise ClinicError(link.trouble)
+            electrodes = check_signal(link, saturation_mv, self.visit.earlier_checks)
+            self._lost = self._unexcused(electrodes or [])
+            if alarm := link.trouble or describe(self._lost):
+                self._hold, self._alarm = True, alarm
+            if electrodes is not None and not self._hold:
+                return electrodes
+            self._stage = "paused" if self._hold else "starting"
+            self._wake.wait(_WATCH_S / 2)
+            self._wake.clear()
+        return None
 
     def _rest(self) -> None:
         seconds = self.visit.protocol.course.rest_between_runs_s if self._rests else 0
@@ -203,13 +241,14 @@ class LiveSession:
         if self._ending is None:
             self._rest_ends, self._stage = time.monotonic() + seconds, "resting"
             self._wake.wait(seconds)
-            self._stage = "starting"
+            self._rest_ends, self._stage = 0.0, "starting"
 
-    def _one_run(self) -> Ending:
+    def _one_run(self, electrodes: list[Electrode]) -> Ending:
         visit, stream = self.visit, self._link.stream
         self._check_disk()
-        electrodes = self._electrodes()
-        overridden = self._override if self._refuse_bad(electrodes) else None
+        self.montage = montage_for(visit, self._link)  # it may have been mapped anew in the rest
+        bad = bad_among(electrodes, visit.protocol.channels.needed)
+        overridden = self._override if bad else None
         timeline = Timeline(visit.protocol, stream.rate_hz, Random())
         run = Run(
             self._store, visit, stream, self.montage, timeline, as_record(electrodes), overridden
@@ -219,6 +258,8 @@ class LiveSession:
         self._this_run, self._stage = Summary(), "running"
         if self._ending:
             live.stop(self._ending)
+        elif self._hold:
+            live.pause()
         self._link.listener = live
         try:
             ending = self._follow(run, live)
@@ -231,6 +272,9 @@ class LiveSession:
         """Save each trial as it ends, and watch the disk and the electrodes meanwhile."""
         unsaved: list[Trial] = []
         while True:
+            if self._link.closed:
+                live.stop(Ending("interrupted", self._link.trouble))
+                live.tick(None, self._link.trouble)
             try:
                 result = live.results.get(timeout=_WATCH_S)
             except Empty:
@@ -257,10 +301,9 @@ class LiveSession:
         run.writer.sync()
         disk.check_room(self._store.folder)
         electrodes = check_signal(self._link, self._settings.saturation_mv) or []
-        needed = set(self.visit.protocol.channels.needed) - self._excused
         # Noise comes and goes, and the artefact gate deals with it. A lost electrode does not.
-        self._lost = [e for e in bad_among(electrodes, needed) if e.quality.problem != "noisy"]
-        if self._lost and not live.paused:
+        self._lost = [e for e in self._unexcused(electrodes) if e.quality.problem != "noisy"]
+        if self._lost:
             live.pause(describe(self._lost))
 
     def _check_disk(self) -> None:
@@ -268,26 +311,23 @@ class LiveSession:
         disk.check_writable(self._store.folder / "recordings")
         disk.check_room(self._store.folder, seconds * bytes_per_second(self._link.stream))
 
-    def _electrodes(self) -> list[Electrode]:
-        return await_check(self._link, self._settings.saturation_mv, self.visit.earlier_checks)
+    def _unexcused(self, electrodes: list[Electrode]) -> list[Electrode]:
+        """Give the bad needed channels that the override does not cover."""
+        return bad_among(electrodes, set(self.visit.protocol.channels.needed) - self._excused)
 
-    def _refuse_bad(self, electrodes: list[Electrode]) -> list[Electrode]:
-        """Give the bad needed channels, if the override excuses them all."""
-        bad = bad_among(electrodes, self.visit.protocol.channels.needed)
-        if unexcused := [electrode for electrode in bad if electrode.site not in self._excused]:
-            raise BadSignal(describe(unexcused))
-        return bad
-
-    def _open_gate(self, held: contextlib.ExitStack) -> TriggerGate | None:
+    def _open_gate(
+        self, held: contextlib.ExitStack, description: dict[str, str]
+    ) -> TriggerGate | None:
         output = self.visit.device_output
         if output is None:
             return None
-        line = open_line(output.line, self._settings.serial_port)
+        line = open_line(output.line, self._settings.serial_port, description)
         held.callback(line.close)
         gate = TriggerGate(
             line, self.visit.protocol.rules.task_cue(self.visit.hand), output.max_on_s
         )
         gate.off()
+        held.callback(gate.last_off)
         return gate
 
 

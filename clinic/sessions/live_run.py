@@ -1,6 +1,5 @@
 """The part of a live run that happens on the acquisition thread."""
 
-import contextlib
 import logging
 import time
 from collections import deque
@@ -104,19 +103,19 @@ class LiveRun:
         self._over = True
         try:
             if self._gate:
-                with contextlib.suppress(ClinicError):  # a dead line has lost its heartbeat too
-                    self._gate.off()
+                self._gate.last_off()
             self._pass_on(self._run.finish())
         finally:
             self.results.put(self._ending)
 
     def _tick(self, block: Block | None, trouble: str | None) -> None:
-        if trouble and not self._trouble:
-            self._pause(trouble)
-            self._pass_on(self._run.fault("signal-lost", self._run.n_samples))
-        self._trouble = trouble
+        before, self._trouble = self._trouble, trouble
         while self._orders:
             self._orders.popleft()()
+        if trouble and not self._run.ended:
+            self._pause(trouble)
+            if not before:
+                self._pass_on(self._run.fault("signal-lost", self._run.n_samples))
         if block is not None and not self._run.ended:
             self._take(block)
         if self._gate:
@@ -128,16 +127,17 @@ class LiveRun:
             if -fault.ago > fed:
                 self._feed(block, slice(fed, -fault.ago))
                 fed = -fault.ago
-            if not run.ended and start - fault.ago >= 0:
+            if not run.ended and start - fault.ago > 0:
                 self._lost += fault.lost_samples
                 voids = fault.name == "samples-lost"
                 self._pass_on(
                     run.fault(fault.name, start - fault.ago, voids, lost=fault.lost_samples)
                 )
         self._feed(block, slice(fed, None))
-        if block.clock_offset_s is not None and block.arrived > self._offset_at + _OFFSET_EVERY_S:
+        stamp, due = float(block.stamps[-1]), block.arrived > self._offset_at + _OFFSET_EVERY_S
+        if due and block.clock_offset_s is not None and np.isfinite(stamp):
             self._offset_at = block.arrived
-            run.writer.clock_offset(float(block.stamps[-1]), block.clock_offset_s)
+            run.writer.clock_offset(stamp, block.clock_offset_s)
 
     def _feed(self, block: Block, part: slice) -> None:
         for event in self._run.feed(block.samples[part], block.stamps[part], block.doubtful):
@@ -147,7 +147,7 @@ class LiveRun:
 
     def _time(self, block: Block) -> None:
         self._latencies_s.append(time.perf_counter() - block.arrived)
-        if block.clock_offset_s is None or self._foreign:
+        if block.clock_offset_s is None or self._foreign or not np.isfinite(block.stamps[-1]):
             return
         self._lags_s.append(lsl().local_clock() - block.stamps[-1] - block.clock_offset_s)
         if abs(self._lags_s[-1]) > _FOREIGN_S:
@@ -168,7 +168,7 @@ class LiveRun:
 
     def _pause(self, alarm: str | None) -> None:
         self.alarm = alarm or self.alarm
-        if not self.paused:
+        if not self.paused and not self._run.ended:
             self.paused = True
             self._timeline.interrupt(self._run.n_samples, PAUSE)
             self._pass_on(self._run.due_cues())

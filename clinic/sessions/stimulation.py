@@ -1,6 +1,9 @@
 """When a stimulator or an orthosis may be on."""
 
+import contextlib
+
 from clinic.devices.triggers import TriggerLine
+from clinic.errors import ClinicError
 from clinic.paradigms.events import Cue, Step
 
 HEARTBEAT_S = 0.25
@@ -48,3 +51,8 @@ class TriggerGate:
         """Say off, whatever the device is thought to be doing."""
         self._wanted, self._allowed_until, self._on_since = False, 0, None
         self._line.send("off")
+
+    def last_off(self) -> None:
+        """Say off if the line still works. If not, the device has lost its heartbeat too."""
+        with contextlib.suppress(ClinicError):
+            self.off()

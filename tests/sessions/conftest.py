@@ -1,0 +1,52 @@
+import contextlib
+
+import pytest
+
+from clinic.devices import amplifier
+from clinic.records.store import Store
+from clinic.sessions import link as link_module
+from clinic.sessions.link import Link
+from clinic.sessions.live import LiveSession
+from tests.sessions.rig import CODE, PATIENCE_S, Rig
+
+
+class Bench(contextlib.ExitStack):
+    """Opens rigs, links and sessions, and closes them when the test ends."""
+
+    def __init__(self, store):
+        super().__init__()
+        self.store = store
+
+    def rig(self, person=None, **options):
+        return self.enter_context(Rig(person, **options))
+
+    def connect(self, rig):
+        rig.link = None
+        rig.flow()
+        rig.link = self.enter_context(Link(self.store, rig.name, PATIENCE_S))
+        return rig.link
+
+    def start(self, rig, **options):
+        """Begin a session, and hold the stream at its first run's first block."""
+        link = rig.link or self.connect(rig)
+        rig.hold_when(lambda: link.listener)
+        session = LiveSession(self.store, CODE, link, **options)
+        self.callback(session.wait, PATIENCE_S)
+        self.callback(session.stop)
+        rig.until()
+        return session
+
+
+@pytest.fixture
+def store(tmp_path):
+    with Store(tmp_path / "data") as opened:
+        yield opened
+
+
+@pytest.fixture
+def bench(store, monkeypatch):
+    # A held stream is not a lost one. Tests of silence put the limit back.
+    monkeypatch.setattr(link_module, "SILENT_S", PATIENCE_S)
+    monkeypatch.setattr(amplifier, "_SEARCH_S", 0.1)
+    with Bench(store) as opened:
+        yield opened
