@@ -12,7 +12,7 @@ from clinic.errors import ClinicError
 from clinic.paradigms.protocol import Protocol
 from clinic.records.claims import claim
 from clinic.records.patients import patient_row
-from clinic.records.snapshots import snapshot_row, use_snapshot
+from clinic.records.snapshots import load_snapshot, snapshot_row, use_snapshot
 from clinic.records.store import Store
 from clinic.records.tables import CourseChangeRow, CourseRow, SessionRow
 from clinic.records.text import one_line
@@ -104,6 +104,7 @@ def revert_snapshot(
         chosen = snapshot_row(db, row, snapshot)
         if row.in_use and row.in_use.snapshot is chosen:
             raise ClinicError(f"Snapshot {chosen.number} is in use already.")
+        load_snapshot(chosen)  # refuses a damaged one now, not with the patient waiting
         use_snapshot(row, chosen)
         _note(store, db, row, f"Went back to snapshot {chosen.number}", reason)
 
@@ -117,6 +118,7 @@ def end_course(store: Store, code: str, reason: str, course: int | None = None) 
         for session in row.sessions:
             if session.status in OPEN:
                 session.status = "done" if has_scores(session) else "cancelled"
+                session.carried = None
         _note(store, db, row, "Course ended early", reason)
 
 

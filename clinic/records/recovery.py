@@ -11,7 +11,7 @@ from clinic.records.courses import has_scores
 from clinic.records.patients import patient_row
 from clinic.records.runs import close_run
 from clinic.records.store import Store
-from clinic.records.tables import SessionRow
+from clinic.records.tables import RunRow, SessionRow
 
 # After this long the cap has been off, so what follows is another day's session.
 _ABANDONED = timedelta(hours=12)
@@ -22,7 +22,10 @@ def recover(store: Store) -> None:
     """Tidy up for every patient whom no live program holds."""
     with store.reading() as db:
         started = db.scalars(select(SessionRow).filter_by(status="started"))
-        codes = {s.course.patient.code for s in started if _died(s) or _abandoned(store, s)}
+        untidy = [session for session in started if _abandoned(store, session.runs[-1])]
+        running = db.scalars(select(RunRow).filter_by(status="running"))
+        untidy += [run.session for run in running if _died(store, run)]
+        codes = {session.course.patient.code for session in untidy}
     for code in codes:
         with contextlib.suppress(PatientBusy), claim(store, code, wait_s=0):
             recover_claimed(store, code)
@@ -31,20 +34,26 @@ def recover(store: Store) -> None:
 def recover_claimed(store: Store, code: str) -> None:
     """With the claim held, a run still marked as running has no program behind it."""
     with store.writing() as db:
-        courses = patient_row(db, code).courses
-        for session in (s for course in courses for s in course.sessions if s.status == "started"):
-            if _died(session):
-                close_run(store, session.runs[-1], "interrupted", DIED)
+        sessions = [s for course in patient_row(db, code).courses for s in course.sessions]
+        # Its session may be closed already: a course can be ended straight after a crash.
+        for run in db.scalars(select(RunRow).filter_by(status="running")).all():
+            if run.session in sessions and _died(store, run):
+                close_run(store, run, "interrupted", DIED)
+        for session in (s for s in sessions if s.status == "started"):
             planned = session.course.protocol["course"]["runs"]
             whole = sum(run.status == "complete" for run in session.runs) >= planned
-            if whole or _abandoned(store, session):
+            if whole or _abandoned(store, session.runs[-1]):
                 session.carried = None
-                session.status = "done" if has_scores(session) else "planned"
+                if has_scores(session):
+                    session.status = "done"
+                else:
+                    session.status, session.started_at = "planned", None
 
 
-def _died(session: SessionRow) -> bool:
-    return session.runs[-1].status == "running" and session.runs[-1].host == platform.node()
+def _died(store: Store, run: RunRow) -> bool:
+    """Another computer's locks cannot be seen from here, so only time tells of its runs."""
+    return run.host == platform.node() or _abandoned(store, run)
 
 
-def _abandoned(store: Store, session: SessionRow) -> bool:
-    return store.now() - session.runs[-1].started_at > _ABANDONED
+def _abandoned(store: Store, run: RunRow) -> bool:
+    return store.now() - run.started_at > _ABANDONED

@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from sqlalchemy import Engine
+from sqlalchemy.exc import DatabaseError
 
 from clinic.assets import MIGRATIONS
 from clinic.errors import ClinicError
@@ -40,8 +41,14 @@ def stored_revision(database: Path, migrations: Path = MIGRATIONS) -> str | None
 def save_copy(database: Path, revision: str, now: datetime) -> None:
     copy = database.parent / "backups" / f"{now:%Y%m%dT%H%M%SZ}-schema-{revision}.sqlite"
     copy.parent.mkdir(exist_ok=True)
-    with closing(sqlite3.connect(database)) as source, closing(sqlite3.connect(copy)) as target:
-        source.backup(target)
+    # A copy cut short by a full disk must not pass for a backup.
+    part = copy.with_suffix(".part")
+    try:
+        with closing(sqlite3.connect(database)) as source, closing(sqlite3.connect(part)) as target:
+            source.backup(target)
+        part.replace(copy)
+    finally:
+        part.unlink(missing_ok=True)
 
 
 def upgrade(engine: Engine, migrations: Path = MIGRATIONS) -> None:
@@ -51,6 +58,22 @@ def upgrade(engine: Engine, migrations: Path = MIGRATIONS) -> None:
 
     config = Config()
     config.set_main_option("script_location", str(migrations).replace("%", "%%"))
-    with engine.execution_options(writing=True).begin() as connection:
-        config.attributes["connection"] = connection
-        command.upgrade(config, "head")
+    try:
+        with engine.execution_options(writing=True).connect() as connection:
+            # SQLite alters a table by copying it and dropping the old one, which foreign keys
+            # forbid. They can be switched only outside a transaction, so are checked at the end.
+            connection.connection.cursor().execute("PRAGMA foreign_keys = OFF")
+            with connection.begin():
+                config.attributes["connection"] = connection
+                command.upgrade(config, "head")
+                if orphan := connection.exec_driver_sql("PRAGMA foreign_key_check").first():
+                    raise ValueError(f"a row of {orphan[0]} would lose its row of {orphan[2]}")
+    except Exception as error:
+        cause = error.orig if isinstance(error, DatabaseError) else error
+        raise ClinicError(
+            f"The database {engine.url.database} could not be updated for this release, and has "
+            f"not been changed: {cause}. Check that its disk is not full, or use the release "
+            "that you had before."
+        ) from error
+    finally:
+        engine.dispose()  # so that nothing else is given the connection without foreign keys

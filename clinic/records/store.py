@@ -62,10 +62,7 @@ class Store:
                 revision = schema.stored_revision(database, migrations)
                 if revision not in (None, schema.revisions(migrations)[-1]):
                     schema.save_copy(database, str(revision), self.now())
-                try:
-                    schema.upgrade(self._engine, migrations)
-                finally:
-                    self._engine.dispose()
+                schema.upgrade(self._engine, migrations)
 
     def __enter__(self) -> Self:
         return self
@@ -101,6 +98,11 @@ class Store:
             raise
         except (DatabaseError, sqlite3.DatabaseError, OSError) as error:
             cause = getattr(error, "orig", None) or getattr(error, "strerror", None) or error
+            if getattr(cause, "sqlite_errorname", "") in ("SQLITE_NOTADB", "SQLITE_CORRUPT"):
+                raise ClinicError(
+                    f"The database {self.folder / DATABASE} is damaged: {cause}. "
+                    "Keep it, and put the latest backup in its place."
+                ) from error
             raise ClinicError(
                 f"The data folder {self.folder} cannot be used: {cause}. "
                 "Check that it is a folder you may write to, and that its disk is not full."

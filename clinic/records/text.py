@@ -11,14 +11,16 @@ def one_line(text: str, what: str, longest: int, *, required: bool = True) -> st
         raise ClinicError(f"Give {what}.")
     if len(text) > longest:
         raise ClinicError(f"Shorten {what}: the limit is {longest} characters.")
-    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+    if any(unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") for character in text):
         raise ClinicError(f"Retype {what}: it holds a line break or an unreadable character.")
     return text
 
 
 def folded(text: str) -> str:
     """Give the form in which texts that differ only by case or by encoding are the same."""
-    return unicodedata.normalize("NFKC", text.strip().casefold())
+    # Text pasted from a web page or a right-to-left document brings marks that cannot be seen.
+    visible = "".join(c for c in text if unicodedata.category(c) != "Cf").strip()
+    return unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", visible).casefold())
 
 
 def searchable(text: str) -> str:

@@ -1,0 +1,97 @@
+import shutil
+from datetime import UTC, date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pytest
+
+from clinic.decoders.state import State
+from clinic.dsp.channels import Channel
+from clinic.formats.stream import Stream
+from clinic.paradigms.events import Phase, Trial
+from clinic.paradigms.library import load_protocol
+from clinic.paradigms.montage import Montage
+from clinic.paradigms.protocol import CoursePlan
+from clinic.records import runs
+from clinic.records.courses import book_course
+from clinic.records.history import read_course
+from clinic.records.patients import Patient, enrol
+from clinic.records.store import Store
+
+MONDAY = date(2025, 3, 24)
+STREAM = Stream("amp", 256.0, (Channel("C3"), Channel("C4")), "live", "float32")
+MONTAGE = Montage(("C3", "C4"), (0, 1), (1.0, 1.0))
+# Rest is right in 9 steps of 10, and imagery in 10 of 20: 70% balanced.
+PHASES = (
+    Phase("rest", 0, 1280, 10, 9, 0, "rest", 1280),
+    Phase("imagery", 1280, 2560, 20, 10, 3, "rest", 3840),
+)
+POWERS = {
+    "rest": {"mu": {"C3": 10.0, "C4": 10.0}, "beta": {"C3": 4.0, "C4": 4.0}},
+    "imagery": {"mu": {"C3": 6.0, "C4": 10.0}, "beta": {"C3": 3.0, "C4": 4.0}},
+}
+
+
+class Ward:
+    """A clinic in Berlin with a clock that a test turns, and runs that need no EEG."""
+
+    def __init__(self, folder):
+        self.now = datetime(2025, 3, 24, 8, tzinfo=UTC)
+        self.store = Store(folder, lambda: self.now, ZoneInfo("Europe/Berlin"))
+
+    def wait(self, **length):
+        self.now += timedelta(**length)
+
+    def admit(self, code="P1", consent=MONDAY, **booking):
+        enrol(self.store, Patient(code, "Ada Test", "right", consent_date=consent))
+        self.book(code, **booking)
+
+    def book(self, code="P1", start=MONDAY, name="grasp", **booking):
+        changes = {"name": name, "course": CoursePlan(sessions=5, runs=2)}
+        protocol = load_protocol("grasp").model_copy(update=changes)
+        return book_course(self.store, code, protocol, start, **booking)
+
+    def course(self, code="P1", number=None):
+        return read_course(self.store, code, number)
+
+    def begin(self, code="P1", scored=True, learns=True):
+        """Leave a run under way, as a program that died would."""
+        visit = runs.next_visit(self.store, code)
+        path = runs.new_recording_path(self.store, visit)
+        path.write_bytes(b"XDF:")
+        run = runs.begin_run(self.store, visit, STREAM, MONTAGE, path, visit.carried)
+        if scored:
+            learnt = learns and visit.mode == "adaptive"
+            runs.save_trial(self.store, run, Trial(1, 0, 3840, False, learnt, PHASES, POWERS))
+        return visit, run
+
+    def run(self, code="P1", scored=True, learns=True):
+        visit, run = self.begin(code, scored, learns)
+        changed = scored and learns and visit.mode == "adaptive"
+        learnt = State({"w": np.array([run])}) if changed else visit.learnt or State()
+        runs.end_run(self.store, run, "complete", learnt, State(values={"after": run}))
+        return visit
+
+    def attend(self, code="P1", learns=True):
+        visit = self.run(code, learns=learns)
+        runs.finish_session(self.store, visit.session_id)
+        return visit
+
+
+@pytest.fixture(scope="session")
+def empty_folder(tmp_path_factory):
+    """Migrated once: copying it is many times quicker."""
+    with Store(tmp_path_factory.mktemp("empty")) as store:
+        return store.folder
+
+
+@pytest.fixture
+def ward(empty_folder, tmp_path):
+    ward = Ward(shutil.copytree(empty_folder, tmp_path / "data"))
+    with ward.store:
+        yield ward
+
+
+@pytest.fixture
+def store(ward):
+    return ward.store
