@@ -3,9 +3,13 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, field
+from functools import lru_cache
 from statistics import fmean
 from typing import Self
 
+import numpy as np
+
+from clinic.dsp.arrays import Floats
 from clinic.dsp.erd import ERD_BANDS_HZ, erd_percent
 from clinic.paradigms.events import REST, Trial
 
@@ -83,25 +87,39 @@ class Score:
     def chance_line(self) -> float | None:
         """The accuracy that guessing exceeds at most 5% of the time.
 
-        Overlapping windows are not independent, so this counts phases, not steps. Balancing
-        gives a rarer class more weight, which the harmonic mean of the counts allows for.
+        Overlapping windows are not independent, so this counts phases, not steps.
         """
-        inverse = self._balanced(lambda tally: 1 / tally.phases)
-        if inverse is None:
-            return None
-        n, p = int(len(self.tallies) / inverse + 1e-9), 1 / len(self.tallies)
-        above = 0.0
-        for k in range(n, 0, -1):
-            ways = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
-            above += math.exp(ways + k * math.log(p) + (n - k) * math.log(1 - p))
-            if above > SIGNIFICANCE:
-                return k / n
-        return 0.0
+        phases = tuple(tally.phases for tally in self.tallies.values())
+        return _chance_line(phases) if phases and all(phases) else None
 
     def _balanced(self, share: Callable[[Tally], float]) -> float | None:
         if not self.tallies or not all(tally.phases for tally in self.tallies.values()):
             return None
         return fmean(map(share, self.tallies.values()))
+
+
+@lru_cache(maxsize=1024)
+def _chance_line(phases: tuple[int, ...]) -> float:
+    """Give the 95th percentile of balanced accuracy, when each class's hits are binomial.
+
+    One binomial will not do for unequal classes: the rarer one's phases weigh more.
+    """
+    p = 1 / len(phases)
+    # Counted in whole parts, sums that are equal merge exactly. The cap bounds their number.
+    parts = min(math.lcm(*phases), 1_000_000)
+    sums: Floats = np.zeros(1)
+    likelihoods: Floats = np.ones(1)
+    for n in phases:
+        hits = np.arange(n + 1)
+        log_ways = np.append(0, np.cumsum(np.log((n - hits[:-1]) / hits[1:])))
+        binomial = np.exp(log_ways + hits * math.log(p) + (n - hits) * math.log(1 - p))
+        likely = binomial > 1e-12
+        combined = np.add.outer(sums, np.ceil(hits[likely] * parts / n))
+        sums, index = np.unique(combined.ravel(), return_inverse=True)
+        weights = np.outer(likelihoods, binomial[likely]).ravel()
+        likelihoods = np.bincount(index, weights).astype(float)
+    line = sums[np.searchsorted(np.cumsum(likelihoods), 1 - SIGNIFICANCE)]
+    return float(line) / (parts * len(phases))
 
 
 @dataclass(frozen=True)
