@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from random import Random
 
+from clinic.decoders.contract import STEP_S
 from clinic.errors import ClinicError
 from clinic.formats.recording import Recording
 from clinic.paradigms.events import REST, Cue
@@ -45,16 +46,18 @@ def cues_from_file(
             usual_s.setdefault(phase.cue, phase.length_s)
     known = {REST, *protocol.rules.classes}
     rate_hz, n_samples = recording.rate_hz, len(recording.samples)
-    spans, passed_over = [], Counter[str]()
+    spans: list[tuple[int, int, str]] = []
+    passed_over = Counter[str]()
     for event in sorted(recording.events, key=lambda event: event.onset_s):
         name = renamed.get(event.name, event.name)
         start = round(event.onset_s * rate_hz)
         if name not in known:
             passed_over[name] += 1
         elif 0 <= start < n_samples:
-            spans.append(
-                (start, start + round((event.duration_s or usual_s[name]) * rate_hz), name)
-            )
+            if spans and spans[-1][0] == start:
+                spans.pop()  # cut short to nothing, as when a recorder writes each event twice
+            length_s = max(event.duration_s or 0, 0) or usual_s[name]
+            spans.append((start, start + round(length_s * rate_hz), name))
 
     cues: list[Cue] = []
     number = 1
@@ -70,5 +73,13 @@ def cues_from_file(
         tasks = " or ".join(name for name in protocol.rules.classes if name != REST)
         advice = f"Its other events are {listed}; rename them with --events." if listed else ""
         raise ClinicError(f"{source} has no {tasks} cue. {advice}".strip())
-    notes = (f"Passed over events that the protocol does not know: {listed}.",) if listed else ()
-    return FileCues(tuple(cues), notes)
+    scored = {cue.name for cue in cues if cue.trial and cue.length + 1 >= STEP_S * rate_hz}
+    if not scored - {REST}:
+        raise ClinicError(
+            f"{source} has nothing to score: each of its task cues lasts under {STEP_S:g} s. "
+            "Give the events their phases' lengths, or no length."
+        )
+    notes = [f"Passed over events that the protocol does not know: {listed}."] if listed else []
+    if unseen := [name for name in protocol.rules.classes if name not in scored]:
+        notes.append(f"No trial has a {unseen[0]} phase, so this run has no accuracy of its own.")
+    return FileCues(tuple(cues), tuple(notes))

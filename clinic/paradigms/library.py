@@ -1,8 +1,11 @@
 """Finding and reading protocol files."""
 
 import codecs
+import os
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -29,7 +32,7 @@ def built_in_names() -> list[str]:
 def protocol_path(name_or_file: str) -> Path:
     if name_or_file in built_in_names():
         return _FOLDER / f"{name_or_file}.toml"
-    if not Path(name_or_file).is_file():
+    if not os.path.isfile(name_or_file):  # noqa: PTH113 (Path's would raise on an overlong name)
         raise ClinicError(
             f"There is no protocol or protocol file '{name_or_file}'. "
             f"The built-in ones are {', '.join(built_in_names())}."
@@ -41,14 +44,32 @@ def load_protocol(name_or_file: str) -> Protocol:
     path = protocol_path(name_or_file)
     try:
         table = tomllib.loads(_read_text(path))
-        if isinstance(table.get("format"), int) and table["format"] > 1:
-            raise ClinicError(f"{path} is for a newer release of BCI Clinic. Update the program.")
-        return Protocol.model_validate(table)
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:
         raise ClinicError(f"The protocol file {path} is not valid TOML: {error}.") from error
+    if isinstance(table.get("format"), int) and table["format"] > 1:
+        raise ClinicError(f"{path} is for a newer release of BCI Clinic. Update the program.")
+    try:
+        protocol = Protocol.model_validate(table)
     except ValidationError as error:
-        faults = "".join(f"\n  {_describe(fault)}" for fault in error.errors())
-        raise ClinicError(f"The protocol file {path} cannot be used:{faults}") from error
+        faults = list(map(_describe, error.errors()))
+    else:
+        places = _misread_switches(table, protocol.model_dump(mode="json"))
+        faults = [f"{place}: must be a number, not true or false" for place in places]
+        if not faults:
+            return protocol
+    raise ClinicError("\n  ".join([f"The protocol file {path} cannot be used:", *faults]))
+
+
+def _misread_switches(typed: Any, read: Any, place: str = "") -> Iterator[str]:
+    """Find where pydantic has taken `true` for the number 1."""
+    if isinstance(typed, bool) and not isinstance(read, bool):
+        yield place.removeprefix(".")
+    elif isinstance(typed, dict) and isinstance(read, dict):
+        for key, value in typed.items():
+            yield from _misread_switches(value, read.get(key), f"{place}.{key}")
+    elif isinstance(typed, list) and isinstance(read, list):
+        for index, pair in enumerate(zip(typed, read, strict=False)):
+            yield from _misread_switches(pair[0], pair[1], f"{place}.{index}")
 
 
 def _read_text(path: Path) -> str:
@@ -61,14 +82,22 @@ def _read_text(path: Path) -> str:
     except OSError as error:
         raise ClinicError(f"The protocol file {path} cannot be read: {error.strerror}.") from error
     except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
         raise ClinicError(
-            f"The protocol file {path} is not Unicode text. Save it again as UTF-8."
+            f"The protocol file {path} is not Unicode text at line {line}. Save it again as UTF-8."
         ) from error
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    # Text copied from a web page or an e-mail has no-break spaces, which nobody can see to mend.
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def _describe(fault: ErrorDetails) -> str:
-    plain = {"extra_forbidden": "no such setting; check the spelling", "missing": "is missing"}
+    plain = {
+        "extra_forbidden": "no such setting; check the spelling",
+        "missing": "is missing",
+        "int_type": "must be a whole number, without quotes",
+        "tuple_type": "must be a list, in square brackets",
+        "model_type": "must be a table of settings",
+    }
     message = plain.get(fault["type"], fault["msg"].removeprefix("Value error, "))
     place = ".".join(map(str, fault["loc"]))
     return f"{place}: {message}" if place else message

@@ -41,8 +41,12 @@ def choose_montage(
     present = [site_of(c.label) if c.is_signal else "" for c in channels]
     columns: dict[str, int] = {}
     notes = []
-    for site in fixed or dict.fromkeys(plan.needed + plan.optional):
-        found = next((s for s in (site, *plan.stand_ins.get(site, ())) if s in present), None)
+    wanted = list(fixed or dict.fromkeys(plan.needed + plan.optional))
+    for site in wanted:
+        # One electrode never serves two sites: twin columns would make covariances singular.
+        taken = {*wanted, *(present[column] for column in columns.values())}
+        spare = (other for other in plan.stand_ins.get(site, ()) if other not in taken)
+        found = next((name for name in (site, *spare) if name in present), None)
         if found is None:
             continue
         if present.count(found) > 1 and site != EOG:
@@ -51,7 +55,8 @@ def choose_montage(
         if found != site:
             notes.append(f"{found} stands in for {site}.")
     # The forehead channel feeds only the blink canceller, so a decoder stays valid without it.
-    missing = [site for site in fixed or plan.needed if site not in columns and site != EOG]
+    needed = [site for site in fixed or plan.needed if site != EOG or site in plan.needed]
+    missing = [site for site in needed if site not in columns]
     if missing:
         user = "this course's decoder uses" if fixed else f"the protocol {protocol.name} needs"
         labels = ", ".join(channel.label or "(no label)" for channel in channels)
@@ -60,7 +65,8 @@ def choose_montage(
             f"Its channels are: {labels}."
         )
     if protocol.signal.blink_canceller and EOG not in columns:
-        notes.append("There is no EOG channel, so blinks are not cancelled.")
+        why = "There is no EOG channel" if EOG not in present else "The EOG channel is not in use"
+        notes.append(f"{why}, so blinks are not cancelled.")
     to_uv = tuple(channels[column].to_uv for column in columns.values())
     return Montage(tuple(columns), tuple(columns.values()), to_uv, tuple(notes))
 

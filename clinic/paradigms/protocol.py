@@ -9,6 +9,7 @@ from pydantic import (
     Field,
     SerializeAsAny,
     StrictInt,
+    StringConstraints,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -16,18 +17,19 @@ from pydantic import (
 
 from clinic.decoders.contract import Settings
 from clinic.decoders.registry import DECODERS, settings_model
-from clinic.dsp.channels import site_of
+from clinic.dsp.channels import EOG, site_of
 from clinic.errors import ClinicError
 from clinic.paradigms.contract import Paradigm, Timing
 from clinic.paradigms.registry import PARADIGMS
 
-Site = Annotated[str, AfterValidator(site_of)]
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
+Site = Annotated[Name, AfterValidator(site_of)]
 
 
 def _one_of(name: str, known: Iterable[str]) -> str:
-    if name not in known:
+    if (plain := name.strip().lower()) not in known:
         raise ValueError(f"'{name}' is not one of {', '.join(known)}")
-    return name
+    return plain
 
 
 class CoursePlan(Settings):
@@ -49,6 +51,13 @@ class ChannelPlan(Settings):
     needed: tuple[Site, ...] = Field(min_length=1)
     optional: tuple[Site, ...] = ()
     stand_ins: dict[Site, tuple[Site, ...]] = Field(default_factory=dict)
+
+    @field_validator("needed")
+    @classmethod
+    def _has_eeg(cls, sites: tuple[str, ...]) -> tuple[str, ...]:
+        if set(sites) == {EOG}:
+            raise ValueError("must name an EEG channel; EOG is never decoded")
+        return sites
 
 
 class SignalPlan(Settings):
@@ -77,7 +86,7 @@ class DecoderPlan(Settings):
 
 class Protocol(Settings):
     format: Literal[1] = 1
-    name: str = Field(min_length=1, max_length=60)
+    name: Name
     description: str = Field(default="", max_length=2000)
     paradigm: Annotated[str, AfterValidator(lambda name: _one_of(name, PARADIGMS))]
     course: CoursePlan = CoursePlan()
