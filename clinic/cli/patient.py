@@ -65,12 +65,18 @@ def add(code: str, **details: Any) -> None:
 @command.command()
 @click.argument("code")
 @_details(required=False)
-def edit(code: str, **details: Any) -> None:
+@click.option("--withdraw-consent", is_flag=True, help="Allow no further session.")
+def edit(code: str, withdraw_consent: bool, **details: Any) -> None:
     """Change a patient's details, or record their consent."""
     from clinic.records.patients import amend, find_patient
 
+    changes = _given(details)
+    if withdraw_consent and changes.setdefault("consent_date", None):
+        raise click.UsageError("Give --consent or --withdraw-consent, not both.")
+    if not changes:
+        raise click.UsageError("Give something to change, such as --consent DATE.")
     store = open_store()
-    patient = amend(store, code, replace(find_patient(store, code), **_given(details)))
+    patient = amend(store, code, replace(find_patient(store, code), **changes))
     click.echo(f"Saved {patient.code}.")
 
 

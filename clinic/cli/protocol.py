@@ -12,6 +12,7 @@ from clinic.cli.options import data_dir_option, json_option, print_json, print_t
 def command(name: str | None, as_json: bool) -> None:
     """List the built-in protocols, print one to copy, or check a file."""
     from clinic.paradigms.library import built_in_names, load_protocol, protocol_path
+    from clinic.reports.wording import counted
 
     if name is None:
         rows = {known: load_protocol(known).description for known in built_in_names()}
@@ -27,6 +28,6 @@ def command(name: str | None, as_json: bool) -> None:
         click.echo(protocol_path(name).read_text(encoding="utf-8"), nl=False)
     else:
         click.echo(
-            f"{name} is a valid protocol: {protocol.course.sessions} sessions of about "
-            f"{protocol.session_s / 60:.0f} minutes."
+            f"{name} is a valid protocol: {counted(protocol.course.sessions, 'session')} of "
+            f"about {counted(round(protocol.session_s / 60) or 1, 'minute')}."
         )
