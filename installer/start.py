@@ -240,11 +240,11 @@ def command_line(arguments: Sequence[str]) -> list[str]:
 
 
 def hand_over(command: list[str]) -> int:
-    if sys.platform == "win32":
-        # Ctrl+C reaches the child as well. Wait while it stops in its own way.
-        signal.signal(signal.SIGINT, lambda *_: None)
-        return subprocess.call(command)
-    os.execv(command[0], command)
+    if os.name == "posix":
+        os.execv(command[0], command)
+    # Windows has no true exec. Ctrl+C reaches the child too: wait while it stops in its own way.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command)
 
 
 def main(arguments: Sequence[str]) -> int:
