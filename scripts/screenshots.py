@@ -49,7 +49,9 @@ def tour(window: MainWindow, folder: Path) -> None:
     console.start()
     until(lambda: console.display)
     session, display = console.session, console.display
-    assert session and display and isinstance(display.scene, GraspScene)
+    assert session
+    assert display
+    assert isinstance(display.scene, GraspScene)
     scene = display.scene
     display.resize(1366, 720)
     until(lambda: session.status.trials_done >= 3 and scene.pose.ball_drop is None)

@@ -150,6 +150,7 @@ class Scroller(QScrollArea):
         # Later, because one of the old content's buttons may be what asked for this.
         if old := self.takeWidget():
             old.setParent(self)
+            old.hide()
             old.deleteLater()
         self.setWidget(holder(column(*parts, None, spacing=12)))
 

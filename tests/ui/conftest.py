@@ -1,0 +1,62 @@
+import uuid
+from datetime import date
+
+import pytest
+
+from clinic.devices.simulator.outlet import Simulator
+from clinic.paradigms.library import load_protocol
+from clinic.records.courses import book_course
+from clinic.records.patients import Patient, enrol
+from clinic.records.store import Store
+from clinic.sessions import link
+from clinic.ui.window import MainWindow
+from tests.ui.driving import PATIENCE_MS, SHORT_PROTOCOL
+
+
+@pytest.fixture
+def store(tmp_path):
+    with Store(tmp_path / "data") as opened:
+        yield opened
+
+
+@pytest.fixture
+def window(qtbot, store):
+    made = MainWindow(store)
+    qtbot.addWidget(made, before_close_func=lambda w: w.console.shut_down())
+    made.show()
+    return made
+
+
+@pytest.fixture
+def until(qtbot):
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+
+
+@pytest.fixture
+def protocol_file(tmp_path):
+    def write(paradigm="grasp"):
+        path = tmp_path / "short.toml"
+        path.write_text(SHORT_PROTOCOL.format(paradigm=paradigm))
+        return path
+
+    return write
+
+
+@pytest.fixture
+def booked(store, protocol_file):
+    def book(paradigm="grasp"):
+        enrol(store, Patient("T1", "Test patient", "left", consent_date=date(2020, 1, 1)))
+        protocol = load_protocol(str(protocol_file(paradigm)))
+        book_course(store, "T1", protocol, store.today(), range(7))
+
+    return book
+
+
+@pytest.fixture
+def simulator(monkeypatch):
+    """Makes simulators that are not yet streaming."""
+    # A busy test machine can starve the simulator for longer than an amplifier is ever silent.
+    monkeypatch.setattr(link, "SILENT_S", 3.0)
+    return lambda kind=Simulator, speed=12, **options: kind(
+        name=f"ui-{uuid.uuid4().hex[:8]}", speed=speed, **options
+    )

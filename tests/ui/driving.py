@@ -1,0 +1,51 @@
+"""Works the windows as a person would: by what is written on them."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton
+
+from clinic.ui.dialogs import Question
+
+PATIENCE_MS = 60_000
+
+SHORT_PROTOCOL = """
+name = "short"
+paradigm = "{paradigm}"
+channels = {{ needed = ["C3", "C4"], optional = ["F3", "Cz", "EOG"] }}
+decoder = {{ name = "riemann" }}
+
+[course]
+sessions = 3
+adaptive_sessions = [1]
+runs = 2
+trials = 3
+rest_between_runs_s = 600
+"""
+
+
+def buttons(parent, text):
+    QApplication.processEvents()
+    found = parent.findChildren(QPushButton)
+    return [b for b in found if b.text() == text and b.isVisible() and b.isEnabled()]
+
+
+def click(parent, text):
+    (only,) = buttons(parent, text)
+    QTest.mouseClick(only, Qt.MouseButton.LeftButton)
+
+
+def pick(box, text):
+    (index,) = (i for i in range(box.count()) if box.itemText(i).startswith(text))
+    box.setCurrentIndex(index)
+    box.activated.emit(index)
+
+
+def words(parent):
+    QApplication.processEvents()
+    return "\n".join(label.text() for label in parent.findChildren(QLabel) if label.isVisible())
+
+
+def question(parent):
+    QApplication.processEvents()
+    shown = [dialog for dialog in parent.findChildren(Question) if dialog.isVisible()]
+    return shown[-1] if shown else None

@@ -1,0 +1,99 @@
+"""The main job, through the real windows and over real LSL."""
+
+from pypdf import PdfReader
+from PySide6.QtWidgets import QFileDialog, QLineEdit
+
+from clinic.records.history import read_course
+from clinic.ui.progress.screen import ChartView
+from tests.ui.driving import buttons, click, pick, question, words
+
+NAME = "<b>Test</b> & 试验"
+
+
+def hold_session(window, until):
+    """Start, watch the hand move, skip the rest, and see the session through."""
+    console = window.console
+    until(lambda: buttons(console, "Start") and console.signal.head.marks)
+    click(console, "Start")
+    until(lambda: console.display and console.display.isVisible())
+    assert console.display.scene.pose.hand == "left"
+    until(lambda: console.display.scene.pose.closure > 0.2 and console.display.scene.pose.ball_drop)
+    until(lambda: buttons(console, "Skip the rest"))
+    assert console.figures.session.text().endswith("%")
+    until(lambda: console.display.message and console.display.message[0] == "Take a rest")
+    click(console, "Skip the rest")
+    until(lambda: buttons(console, "See progress"))
+
+
+def test_from_enrolment_to_pdf(qtbot, window, store, until, simulator, protocol_file, tmp_path):
+    click(window, "Enrol the first patient")
+    form = window.patients.enrolment
+    qtbot.keyClicks(form.details.code, "T-01")
+    form.details.name.setText(NAME)
+    pick(form.details.hand, "Left")
+    qtbot.keyClicks(form.details.born, "1956-02-29")
+    click(form, "Today")
+    form.course.add_file(protocol_file())
+    click(form, "Sat")
+    click(form, "Sun")
+    click(form, "Enrol")
+    assert NAME in words(window)
+
+    window.show_today()
+    click(window.today, "Start")
+    console = window.console
+    assert not buttons(console, "Start"), "there is no amplifier yet"
+    with simulator() as amplifier:
+        name, streams = amplifier.connector.name, console.source.streams
+        until(lambda: any(name in streams.itemText(i) for i in range(streams.count())))
+        pick(streams, name)
+        until(lambda: console.traces.curves and console.traces.curves[0].getData()[1].std() > 0.01)
+        assert "Simulated data" in words(console)
+        assert "Adaptive" in words(console)
+        hold_session(window, until)
+
+        window.show_patient("T-01")
+        click(window.patients, "Start next session")
+        assert "Frozen" in words(console)
+        hold_session(window, until)
+        click(console, "See progress")
+
+    course = read_course(store, "T-01")
+    first, second, _ = course.sessions
+    assert [(s.mode, s.status) for s in (first, second)] == [
+        ("adaptive", "done"),
+        ("frozen", "done"),
+    ]
+    assert len(course.snapshots) == 2
+    assert second.snapshot == first.snapshot == course.snapshots[-1].sha256
+    accuracy, erd = (v.chart for v in window.progress.findChildren(ChartView) if v.isVisible())
+    assert [len(series.points) for series in accuracy.series + erd.series] == [2, 4, 2, 2, 2]
+
+    click(window.progress, "Export PDF…")
+    dialog = window.progress.findChild(QFileDialog)
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / "report.pdf"))
+    dialog.accept()
+    text = " ".join(
+        " ".join(p.extract_text() for p in PdfReader(tmp_path / "report.pdf").pages).split()
+    )
+    for expected in ("<b>Test</b> &", "Simulated data", f"{second.summary.score.accuracy:.0%}"):
+        assert expected in text
+
+    click(window.progress, "Compare with another decoder…")
+    click(question(window), "Compare")
+    assert "Accuracy of riemann and apnn" in words(question(window))
+    click(question(window), "Close")
+
+    window.show_patient("T-01")
+    click(window.patients, "Make a session adaptive…")
+    click(question(window), "Make adaptive")
+    assert "Give the reason" in words(question(window))
+    qtbot.keyClicks(question(window).findChild(QLineEdit), "A new cap")
+    click(question(window), "Make adaptive")
+    click(window.patients, "Go back to a snapshot…")
+    qtbot.keyClicks(question(window).findChild(QLineEdit), "Drowsy in run 2")
+    click(question(window), "Go back")
+    course = read_course(store, "T-01")
+    assert course.sessions[2].mode == "adaptive"
+    assert [snapshot.in_use for snapshot in course.snapshots] == [True, False]
+    assert "Drowsy in run 2" in words(window)
