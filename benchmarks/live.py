@@ -1,0 +1,159 @@
+"""Latency, frame rate, processor time and memory of a live session with both windows drawing.
+
+    python -m benchmarks.live [--minutes 60]
+
+It needs the `bench` extra and a 1920x1080 display; on a server, put
+`xvfb-run -s "-screen 0 1920x1080x24"` in front.
+"""
+
+import argparse
+import math
+import os
+import tempfile
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import psutil
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtGui import QPaintEvent
+from threadpoolctl import threadpool_limits
+
+from benchmarks.live_peers import bare_lsl, mne_lsl_and_pyriemann
+from benchmarks.live_sender import sending
+from clinic.assets import RESOURCES
+from clinic.devices.lsl import lsl
+from clinic.paradigms.library import load_protocol
+from clinic.records.courses import book_course
+from clinic.records.history import read_course
+from clinic.records.patients import Patient, enrol
+from clinic.records.store import Store
+from clinic.sessions.link import Block, Link
+from clinic.sessions.live_run import LiveRun
+from clinic.ui.app import application
+from clinic.ui.display.window import PatientDisplay
+from clinic.ui.window import MainWindow
+
+
+@dataclass
+class Probes:
+    """Times on the LSL clock, taken where the app decides and where it paints."""
+
+    to_decision: list[float] = field(default_factory=list)
+    to_paint: list[float] = field(default_factory=list)
+    frames: list[float] = field(default_factory=list)
+    memory_mb: list[float] = field(default_factory=list)
+    cores: float = 0.0
+    lost_samples: int = 0
+    unpainted: float | None = None  # when the block was pushed that last moved the hand
+    feedback: object = None
+
+
+def run_app(name: str, minutes: float) -> Probes:
+    probes, now = Probes(), lsl().local_clock
+    decided, tick = LiveRun._time, LiveRun.tick
+    paint, frame = PatientDisplay.paintEvent, PatientDisplay._frame
+
+    def on_tick(live: LiveRun, block: Block | None, trouble: str | None) -> None:
+        probes.feedback = live.feedback
+        tick(live, block, trouble)
+
+    def on_decision(live: LiveRun, block: Block) -> None:
+        probes.to_decision.append(now() - block.stamps[-1])
+        if live.feedback != probes.feedback:
+            probes.unpainted = block.stamps[-1]
+        decided(live, block)
+
+    def on_frame(display: PatientDisplay) -> None:
+        display.setProperty("pushed", display.property("pushed") or probes.unpainted)
+        probes.unpainted = None
+        frame(display)
+        display.update()  # every frame, as if the hand never stood still
+
+    def on_paint(display: PatientDisplay, event: QPaintEvent) -> None:
+        paint(display, event)
+        probes.frames.append(now())
+        if pushed := display.property("pushed"):
+            probes.to_paint.append(now() - pushed)
+            display.setProperty("pushed", None)
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Store(Path(folder)) as store,
+        patch.object(LiveRun, "tick", on_tick),
+        patch.object(LiveRun, "_time", on_decision),
+        patch.object(PatientDisplay, "_frame", on_frame),
+        patch.object(PatientDisplay, "paintEvent", on_paint),
+    ):
+        _hold_session(store, name, minutes, probes)
+        runs = read_course(store, "BENCH").sessions[0].runs
+        probes.lost_samples = sum(run.delivery.lost_samples for run in runs if run.delivery)
+    return probes
+
+
+def _hold_session(store: Store, name: str, minutes: float, probes: Probes) -> None:
+    grasp = load_protocol("grasp")
+    runs = math.ceil(60 * minutes / grasp.run_s)
+    plan = grasp.course.model_copy(update={"runs": runs, "rest_between_runs_s": 0.0})
+    enrol(store, Patient("BENCH", "Simulated", "right", consent_date=store.today(), simulated=True))
+    book_course(store, "BENCH", grasp.model_copy(update={"course": plan}), store.today())
+    application()
+    window, loop, timer = MainWindow(store), QEventLoop(), QTimer(interval=1000)
+    window.show()
+    window.show_console("BENCH")
+    console, process = window.console, psutil.Process()
+    console.start_on(Link(store, name, 30), None, None)
+
+    def each_second() -> None:
+        probes.memory_mb.append(process.memory_info().rss / 1e6)
+        if console.display and console.display.width() != 1920:
+            console.display.setGeometry(0, 0, 1920, 1080)
+            window.raise_()  # one monitor stands in for two, so neither window may be skipped
+        if not console.is_busy:
+            loop.quit()
+        elif console.session and console.session.status.stage == "paused":
+            console.session.resume()
+
+    timer.timeout.connect(each_second)
+    timer.start()
+    began, spent = time.monotonic(), time.process_time()
+    loop.exec()
+    probes.cores = (time.process_time() - spent) / (time.monotonic() - began)
+    console.shut_down()
+    window.close()
+
+
+def say(what: str, seconds: list[float]) -> None:
+    median, most = 1000 * np.percentile(seconds, [50, 99])
+    print(f"{what:<42}{median:>8.2f}{most:>8.2f}{len(seconds):>8}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--minutes", type=float, default=2.5)
+    minutes = parser.parse_args().minutes
+    os.environ.setdefault("LSLAPICFG", str(RESOURCES / "lsl_this_computer.cfg"))
+    with sending() as name, threadpool_limits(1):
+        bare = bare_lsl(name, 15)
+        ours = run_app(name, minutes)
+        peer = mne_lsl_and_pyriemann(name, min(60 * minutes, 90))
+    tenth = len(ours.to_decision) // 10
+    print(f"{'From the push of a block, in ms':<42}{'median':>8}{'99%':>8}{'count':>8}")
+    say("Bare LSL, to the pull", bare)
+    say("MNE-LSL and pyRiemann, to the decision", peer)
+    say("BCI Clinic, to the decision", ours.to_decision)
+    say("  in the first tenth", ours.to_decision[:tenth])
+    say("  in the last tenth", ours.to_decision[-tenth:])
+    say("BCI Clinic, to the painted hand", ours.to_paint)
+    gaps = np.diff(ours.frames[120:])
+    say("Between frames", list(gaps))
+    print(f"Frames a second: {1 / gaps.mean():.1f}; cores in use: {ours.cores:.2f}")
+    memory = [f"{part.mean():.0f}" for part in np.array_split(np.array(ours.memory_mb[10:]), 6)]
+    print(f"Memory in MB, by sixths: {', '.join(memory)}; at most {max(ours.memory_mb):.0f}")
+    print(f"Samples lost in {len(ours.memory_mb) / 60:.1f} minutes: {ours.lost_samples}")
+
+
+if __name__ == "__main__":
+    main()
