@@ -98,8 +98,8 @@ def libraries_for(arguments: Sequence[str], environ: Mapping[str, str]) -> dict[
     command = command_of(arguments)
     live = command == "run" and "--replay" not in arguments
     if (live or command in ("", "demo")) and "--no-window" not in arguments:
-        usual = "wayland" if environ.get("WAYLAND_DISPLAY") else "xcb"
-        platform = (environ.get("QT_QPA_PLATFORM") or usual).split(";")[0]
+        usual = "wayland" if environ.get("WAYLAND_DISPLAY") else environ.get("DISPLAY") and "xcb"
+        platform = (environ.get("QT_QPA_PLATFORM") or usual or "").split(";")[0]
         return DRAWING | WINDOWS_ON.get(platform, {})
     return DRAWING if command in ("demo", "report", "test") else {}
 

@@ -58,12 +58,13 @@ def test_ci_installs_all_that_the_tests_ask_for():
     ],
 )
 def test_a_command_asks_only_for_the_libraries_that_it_loads(words, draws, opens_window):
-    packages = start.libraries_for(words.split(), {}).values()
+    packages = start.libraries_for(words.split(), {"DISPLAY": ":0"}).values()
     assert ("libegl1" in packages, "libxcb-cursor0" in packages) == (draws, opens_window)
 
 
 def test_only_x11_needs_x11s_libraries():
-    assert start.libraries_for([], {"QT_QPA_PLATFORM": "offscreen"}) == start.DRAWING
+    for environ in ({}, {"DISPLAY": ":0", "QT_QPA_PLATFORM": "offscreen"}):
+        assert start.libraries_for([], environ) == start.DRAWING
     on_wayland = start.libraries_for([], {"WAYLAND_DISPLAY": "wayland-0"}).values()
     assert "libwayland-client0" in on_wayland
     assert "libxcb-cursor0" not in on_wayland
