@@ -73,6 +73,8 @@ def parse_map(text: str) -> tuple[str, ...]:
 def mapped(stream: Stream, sites: Sequence[str]) -> Stream:
     """Label the signal inputs in order. Counter and trigger channels keep what they have."""
     inputs = signal_inputs(stream)
+    if not any(sites):
+        raise ClinicError("The channel map names no electrode. Give at least one input a site.")
     if any(sites[len(inputs) :]):
         raise ClinicError(
             f"The channel map names {len(sites)} inputs, and {stream.name} has only "

@@ -34,6 +34,7 @@ class Continuity:
         self._rate_hz = rate_hz
         self._column = counter_column
         self._count: float | None = None
+        self._stuck = False
         self._seen = 0
         self._level = np.inf
         self._spread_s = 0.0  # how late bursts have lately been
@@ -59,6 +60,9 @@ class Continuity:
         with np.errstate(invalid="ignore"):
             steps = np.diff(counts, prepend=counts[0] - 1 if before is None else before)
             missing = (steps - 1) % COUNTER_WRAP
+        stuck = np.r_[self._stuck, steps == 0]
+        self._stuck = bool(stuck[-1])
+        missing[stuck[:-1] & stuck[1:]] = 0  # one fault, however long the count stands still
         # A count that runs backwards has restarted, and tells nothing of how many were lost.
         return [
             Fault("samples-lost", -int(i), int(missing[i]) if missing[i] < COUNTER_WRAP / 2 else 0)
