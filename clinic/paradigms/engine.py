@@ -23,6 +23,8 @@ from clinic.paradigms.events import NONE, Cue, Output, Step
 from clinic.paradigms.protocol import Protocol
 from clinic.paradigms.trials import POWER_WINDOW_S, Seen, TrialBook
 
+IMAGERY_DECODERS = ("riemann", "apnn", "lda", "qda", "gmm")
+
 
 class Engine:
     """One run. `learnt` is the state in a snapshot; `carried` is from today's previous run."""
@@ -63,23 +65,21 @@ class Engine:
         self._n_used = 0
 
     def cue(self, cue: Cue) -> None:
-        """Cues come in order, each before any sample past it is fed; earlier is fine."""
         self._book.cue(cue)
 
-    def feed(self, samples: Floats) -> list[Output]:
-        """Take any number of (n_samples, n_sites) raw samples, in microvolts."""
-        pending = np.vstack([self._pending, samples])
-        outputs: list[Output] = []
-        while len(pending) >= (length := self._step_end(self._n_steps + 1) - self._n_used):
+    def decide(self, samples: Floats) -> Iterator[Output]:
+        self._pending = np.vstack([self._pending, samples])
+        while len(self._pending) >= (length := self._step_end(self._n_steps + 1) - self._n_used):
             self._n_steps += 1
             self._n_used += length
-            outputs.extend(self._step(np.ascontiguousarray(pending[:length])))
-            pending = pending[length:]
-        self._pending = pending
-        return outputs
+            raw, self._pending = self._pending[:length], self._pending[length:]
+            yield from self._step(np.ascontiguousarray(raw))
+
+    def feed(self, samples: Floats) -> list[Output]:
+        """Decide, and give all the outputs at once."""
+        return list(self.decide(samples))
 
     def finish(self) -> list[Output]:
-        """End the run. A trial that has not run its length is void."""
         end = self._n_used + len(self._pending)
         return [*self._book.advance(end), *self._book.complete(end), *self._book.abandon(end)]
 

@@ -7,9 +7,9 @@ from clinic.decoders.state import State
 from clinic.dsp.channels import EOG, Hand
 from clinic.errors import ClinicError
 from clinic.formats.recording import Recording
-from clinic.paradigms.engine import Engine
+from clinic.paradigms.contract import SignalPath
 from clinic.paradigms.events import Output, Step, Trial
-from clinic.paradigms.file_cues import FileCues, cues_from_file
+from clinic.paradigms.file_cues import FileCues
 from clinic.paradigms.montage import Montage, choose_montage
 from clinic.paradigms.protocol import Protocol
 from clinic.paradigms.scoring import Score
@@ -81,7 +81,7 @@ def evaluate(
         carried, runs = State(), []
         for (file, recording), (montage, cues) in zip(day.runs, day_plans, strict=True):
             notes += [*recording.notes, *montage.notes, *cues.notes]
-            engine = Engine(
+            engine = protocol.rules.engine(
                 protocol,
                 montage.sites,
                 recording.rate_hz,
@@ -123,7 +123,7 @@ def _plan(
 ) -> tuple[Montage, FileCues]:
     montage = choose_montage(protocol, recording.channels, recording.rate_hz, file, sites)
     try:
-        return montage, cues_from_file(protocol, recording, renamed, file)
+        return montage, protocol.rules.file_cues(protocol, recording, renamed, file)
     except ClinicError as error:
         if day.adaptive:
             raise
@@ -132,12 +132,12 @@ def _plan(
 
 
 def _decide(
-    engine: Engine, recording: Recording, montage: Montage, progress: Callable[[int], None]
+    engine: SignalPath, recording: Recording, montage: Montage, progress: Callable[[int], None]
 ) -> tuple[Output, ...]:
     outputs: list[Output] = []
     length = round(_CHUNK_S * recording.rate_hz)
     for start in range(0, len(recording.samples), length):
         chunk = recording.samples[start : start + length]
-        outputs += engine.feed(montage.take(chunk))
+        outputs += engine.decide(montage.take(chunk))
         progress(len(chunk))
     return (*outputs, *engine.finish())

@@ -4,7 +4,8 @@ Time is a count of samples from the start of the run. A step "at" sample n has s
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 REST = "rest"
 NONE = "none"
@@ -37,6 +38,15 @@ class Step:
 
 
 @dataclass(frozen=True)
+class Notice:
+    """Anything else that a paradigm decides. It is recorded and sent out as `kind/name`."""
+
+    sample: int
+    kind: str
+    name: str
+
+
+@dataclass(frozen=True)
 class Phase:
     """A scored phase. `decided` is the newest sample that its verdict used."""
 
@@ -52,7 +62,11 @@ class Phase:
 
 @dataclass(frozen=True)
 class Trial:
-    """A trial that is over. A void one has no phases: it is neither scored nor learnt from."""
+    """A trial that is over. A void one has no phases: it is neither scored nor learnt from.
+
+    `measures` are a few figures of the paradigm's own, which go into the run's summary.
+    `detail` is anything bulkier. Both are stored as JSON.
+    """
 
     number: int
     start: int
@@ -61,6 +75,8 @@ class Trial:
     learnt: bool
     phases: tuple[Phase, ...]
     powers: Powers
+    measures: Mapping[str, Any] = field(default_factory=dict)
+    detail: Mapping[str, Any] = field(default_factory=dict)
 
 
-Output = Step | Trial
+Output = Step | Notice | Trial

@@ -20,7 +20,7 @@ from clinic.decoders.registry import DECODERS, settings_model
 from clinic.dsp.channels import EOG, site_of
 from clinic.errors import ClinicError
 from clinic.paradigms.contract import Paradigm, Timing
-from clinic.paradigms.registry import PARADIGMS
+from clinic.paradigms.registry import PARADIGMS, paradigm
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
 Site = Annotated[Name, AfterValidator(site_of)]
@@ -100,7 +100,7 @@ class Protocol(Settings):
     def _of_this_paradigm(cls, table: Any, info: ValidationInfo) -> Timing:
         if "paradigm" not in info.data:
             return Timing()
-        return PARADIGMS[info.data["paradigm"]].timing.model_validate(table)
+        return paradigm(info.data["paradigm"]).timing.model_validate(table)
 
     @model_validator(mode="after")
     def _fits_one_recording(self) -> Self:
@@ -108,9 +108,19 @@ class Protocol(Settings):
             raise ValueError("a run would last over an hour; use fewer trials and more runs")
         return self
 
+    @model_validator(mode="after")
+    def _decoder_suits(self) -> Self:
+        if self.decoder.name not in self.rules.decoders:
+            raise ValueError(self._unsuited(self.decoder.name))
+        return self
+
+    def _unsuited(self, decoder: str) -> str:
+        known = ", ".join(self.rules.decoders)
+        return f"There is no decoder '{decoder}' for {self.paradigm}. Use one of {known}."
+
     @property
     def rules(self) -> Paradigm:
-        return PARADIGMS[self.paradigm]
+        return paradigm(self.paradigm)
 
     @property
     def run_s(self) -> float:
@@ -122,10 +132,13 @@ class Protocol(Settings):
         plan = self.course
         return plan.runs * self.run_s + (plan.runs - 1) * plan.rest_between_runs_s
 
+    def runs_in(self, adaptive: bool) -> int:
+        return self.timing.runs(self.course.runs, adaptive)
+
     def with_decoder(self, name: str) -> Self:
         """Give this protocol with another decoder, at that decoder's default settings."""
         if name == self.decoder.name:
             return self
-        if name not in DECODERS:
-            raise ClinicError(f"There is no decoder '{name}'. Use one of {', '.join(DECODERS)}.")
+        if name not in self.rules.decoders:
+            raise ClinicError(self._unsuited(name))
         return self.model_copy(update={"decoder": DecoderPlan(name=name)})

@@ -1,9 +1,16 @@
 """The paradigms that a protocol can name."""
 
-from clinic.paradigms.grasp import GRASP
-from clinic.paradigms.left_right import LEFT_RIGHT
+from importlib import import_module
 
+from clinic.paradigms.contract import Paradigm
+
+# Each package has a `PARADIGM`.
 PARADIGMS = {
-    "grasp": GRASP,
-    "left-right": LEFT_RIGHT,
+    "grasp": "clinic.paradigms.grasp",
+    "left-right": "clinic.paradigms.left_right",
 }
+
+
+def paradigm(name: str) -> Paradigm:
+    rules: Paradigm = import_module(PARADIGMS[name]).PARADIGM
+    return rules

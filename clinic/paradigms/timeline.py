@@ -3,7 +3,8 @@
 from collections import deque
 from random import Random
 
-from clinic.paradigms.events import Cue
+from clinic.paradigms.contract import Place
+from clinic.paradigms.events import Cue, Output
 from clinic.paradigms.protocol import Protocol
 
 # Lets the patient settle and the filters fill, so that the first scored step has a decision.
@@ -12,9 +13,14 @@ READY, PAUSE, END = "ready", "pause", "end"
 
 
 class Timeline:
-    """Gives each cue when its sample has come. A trial cut by a pause is given again."""
+    """Gives each cue when its sample has come. A trial cut by a pause is given again.
 
-    def __init__(self, protocol: Protocol, rate_hz: float, random: Random) -> None:
+    This one is laid out beforehand. A self-paced paradigm extends it, and plans as it hears.
+    """
+
+    def __init__(
+        self, protocol: Protocol, rate_hz: float, random: Random, place: Place | None = None
+    ) -> None:
         self._rate_hz = rate_hz
         self._trials = protocol.timing.trials(protocol.course.trials, random)
         self._done = 0
@@ -30,6 +36,13 @@ class Timeline:
     @property
     def trials_done(self) -> int:
         return self._done
+
+    @property
+    def trials(self) -> int:
+        return len(self._trials)
+
+    def hear(self, output: Output, now: int) -> None:
+        """Take note of an output. Any cue planned in answer must be at sample `now` or later."""
 
     def pop(self) -> Cue:
         cue = self._waiting.popleft()

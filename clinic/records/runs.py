@@ -12,6 +12,7 @@ from clinic.decoders.state import State
 from clinic.dsp.channels import Hand
 from clinic.errors import ClinicError
 from clinic.formats.stream import Stream
+from clinic.paradigms.contract import Place
 from clinic.paradigms.events import Trial
 from clinic.paradigms.montage import Montage
 from clinic.paradigms.protocol import Protocol
@@ -45,6 +46,14 @@ class Visit:
     carried: State | None
     carried_sites: tuple[str, ...]
     earlier_checks: tuple[dict[str, Any], ...]  # of the signal, one for each earlier day
+
+    @property
+    def runs(self) -> int:
+        return self.protocol.runs_in(self.mode == "adaptive")
+
+    @property
+    def place(self) -> Place:
+        return Place(self.number, self.runs_complete + 1, self.mode == "adaptive")
 
 
 def next_visit(store: Store, code: str, course: int | None = None) -> Visit:

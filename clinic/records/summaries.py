@@ -1,6 +1,6 @@
 """What is kept of each run beside its trials, so that trends never need the raw EEG."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
@@ -20,13 +20,15 @@ class Summary:
     beta: Rhythm = field(default_factory=Rhythm)
     trials: int = 0
     void_trials: int = 0
+    measures: tuple[Mapping[str, Any], ...] = ()  # of each trial that has any
 
     @classmethod
     def of(cls, trials: Sequence[Trial], paradigm: Paradigm, hand: Hand) -> Self:
         bands = rhythms(trials, paradigm.task_cue(hand), motor_site(hand))
         void = sum(trial.void for trial in trials)
         score = Score.of(trials, paradigm.classes)
-        return cls(score, bands["mu"], bands["beta"], len(trials) - void, void)
+        measures = tuple(trial.measures for trial in trials if trial.measures)
+        return cls(score, bands["mu"], bands["beta"], len(trials) - void, void, measures)
 
     @classmethod
     def from_json(cls, value: dict[str, Any]) -> Self:
@@ -34,7 +36,8 @@ class Summary:
         mu, beta = (
             Rhythm(tuple(value[b]["rest"]), tuple(value[b]["task"])) for b in ("mu", "beta")
         )
-        return cls(Score(tallies), mu, beta, value["trials"], value["void_trials"])
+        measures = tuple(value["measures"])
+        return cls(Score(tallies), mu, beta, value["trials"], value["void_trials"], measures)
 
     def __add__(self, other: "Summary") -> "Summary":
         return Summary(
@@ -43,6 +46,7 @@ class Summary:
             self.beta + other.beta,
             self.trials + other.trials,
             self.void_trials + other.void_trials,
+            self.measures + other.measures,
         )
 
 
@@ -72,11 +76,21 @@ def trial_row(run_id: int, trial: Trial) -> TrialRow:
         learnt=trial.learnt,
         phases=[asdict(phase) for phase in trial.phases],
         powers=trial.powers,
+        measures=trial.measures,
+        detail=trial.detail,
     )
 
 
 def trial_of(row: TrialRow) -> Trial:
     phases = tuple(Phase(**phase) for phase in row.phases)
     return Trial(
-        row.number, row.start_sample, row.end_sample, row.void, row.learnt, phases, row.powers
+        row.number,
+        row.start_sample,
+        row.end_sample,
+        row.void,
+        row.learnt,
+        phases,
+        row.powers,
+        row.measures,
+        row.detail,
     )

@@ -202,6 +202,8 @@ class TrialRow(Base):
     learnt: Mapped[bool]
     phases: Mapped[list[Any]]
     powers: Mapped[dict[str, Any]]
+    measures: Mapped[dict[str, Any]]
+    detail: Mapped[dict[str, Any]]
 
 
 class CourseChangeRow(Base):

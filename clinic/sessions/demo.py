@@ -1,35 +1,28 @@
 """An example clinic. Its history comes from running the real engine on simulated patients."""
 
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from random import Random
 
-import numpy as np
 from filelock import FileLock
 
 from clinic.devices.simulator.outlet import Simulator
-from clinic.devices.simulator.patient import Person, SimulatedPatient
-from clinic.dsp.channels import MONTAGES, Channel, Hand
+from clinic.devices.simulator.patient import Person
+from clinic.dsp.channels import Hand
 from clinic.errors import ClinicError
-from clinic.formats.stream import Stream
 from clinic.paradigms.library import load_protocol
-from clinic.paradigms.montage import choose_montage
 from clinic.paradigms.protocol import Protocol
-from clinic.paradigms.timeline import Timeline
-from clinic.records.claims import claim
 from clinic.records.courses import book_course
 from clinic.records.history import read_courses
 from clinic.records.patients import Patient, enrol
-from clinic.records.runs import Visit, next_visit
+from clinic.records.runs import Visit
 from clinic.records.store import DATABASE, Store
-from clinic.sessions.replay import Take, play_session
+from clinic.sessions.rehearsal import STREAM_NAME, rehearse_session
 
 FEATURED = "SIM-01"
-STREAM_NAME = "Simulated g.USBamp"
-_RATE_HZ = 256.0
 _RUNS = 3
 
 
@@ -99,13 +92,10 @@ def _build(folder: Path, progress: Callable[[int, int], None]) -> None:
     done, total = 0, _RUNS * sum(example.sessions_done for example in _EXAMPLES.values())
     progress(done, total)
 
-    def takes(visit: Visit) -> Iterator[Take]:
+    def after_run() -> None:
         nonlocal done
-        patient = SimulatedPatient(person_for(visit), MONTAGES["default"], _RATE_HZ)
-        for _ in range(_RUNS):
-            yield _take(visit, patient)
-            done += 1
-            progress(done, total)
+        done += 1
+        progress(done, total)
 
     now = datetime.now(UTC)
     with Store(folder, clock=lambda: now) as store:
@@ -121,9 +111,7 @@ def _build(folder: Path, progress: Callable[[int, int], None]) -> None:
             book_course(store, code, demo_protocol(), start, weekdays, at)
             for day in days[example.sessions_done : 0 : -1]:
                 now = datetime.combine(day, at, store.zone).astimezone(UTC)
-                with claim(store, code):
-                    visit = next_visit(store, code)
-                    play_session(store, visit, takes(visit))
+                rehearse_session(store, code, person_for, after_run)
 
 
 def _patient(code: str, example: _Example, start: date) -> Patient:
@@ -137,16 +125,3 @@ def _patient(code: str, example: _Example, start: date) -> Patient:
         consent_date=start - timedelta(7),
         simulated=True,
     )
-
-
-def _take(visit: Visit, patient: SimulatedPatient) -> Take:
-    timeline = Timeline(visit.protocol, _RATE_HZ, Random(visit.number))
-    cues, blocks = [], []
-    while timeline.next_sample is not None:
-        cues.append(timeline.pop())
-        patient.hear(cues[-1].name)
-        if cues[-1].length:
-            blocks.append(patient.samples(cues[-1].length))
-    stream = Stream(STREAM_NAME, _RATE_HZ, tuple(map(Channel, MONTAGES["default"])), "simulated")
-    montage = choose_montage(visit.protocol, stream.channels, _RATE_HZ, STREAM_NAME, visit.sites)
-    return Take(stream, montage, np.vstack(blocks).astype(np.float32), cues)

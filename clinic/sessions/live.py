@@ -18,7 +18,7 @@ from clinic.formats.xdf_writer import bytes_per_second
 from clinic.paradigms.contract import Feedback
 from clinic.paradigms.events import Trial
 from clinic.paradigms.montage import Montage, choose_montage
-from clinic.paradigms.timeline import READY_S, Timeline
+from clinic.paradigms.timeline import READY_S
 from clinic.records.claims import claim
 from clinic.records.recovery import recover_claimed
 from clinic.records.runs import Visit, finish_session, next_visit, save_trial
@@ -58,6 +58,7 @@ class Status:
     run: int
     runs: int
     trials_done: int
+    trials: int
     rest_left_s: float
     alarm: str | None
     this_run: Summary
@@ -116,7 +117,7 @@ class LiveSession:
             recover_claimed(store, code)
             self.visit = visit = next_visit(store, code, course)
             self.montage = montage_for(visit, link)
-            planned = visit.protocol.course.runs
+            planned = visit.runs
             self._runs = planned if runs is None else visit.runs_complete + runs
             self._tally = (visit.runs_complete, visit.so_far)
             self._check_disk()
@@ -146,6 +147,7 @@ class LiveSession:
             run=min(complete + 1, self._runs),
             runs=self._runs,
             trials_done=live.trials_done if live else 0,
+            trials=live.trials if live else 0,
             rest_left_s=max(0.0, self._rest_ends - time.monotonic()),
             alarm=str(self.error) if self.error else alarm,
             this_run=self._this_run,
@@ -249,7 +251,9 @@ class LiveSession:
         self.montage = montage_for(visit, self._link)  # it may have been mapped anew in the rest
         bad = bad_among(electrodes, visit.protocol.channels.needed)
         overridden = self._override if bad else None
-        timeline = Timeline(visit.protocol, stream.rate_hz, Random())
+        timeline = visit.protocol.rules.timeline(
+            visit.protocol, stream.rate_hz, Random(), visit.place
+        )
         run = Run(
             self._store, visit, stream, self.montage, timeline, as_record(electrodes), overridden
         )

@@ -13,7 +13,7 @@ from clinic.devices.lsl import lsl
 from clinic.devices.markers import MarkerOutlet
 from clinic.errors import ClinicError
 from clinic.paradigms.contract import Feedback
-from clinic.paradigms.events import Step, Trial
+from clinic.paradigms.events import Cue, Notice, Step, Trial
 from clinic.paradigms.timeline import END, PAUSE, Timeline
 from clinic.records.runs import RunStatus
 from clinic.records.summaries import Delivery
@@ -65,6 +65,10 @@ class LiveRun:
     @property
     def trials_done(self) -> int:
         return self._timeline.trials_done
+
+    @property
+    def trials(self) -> int:
+        return self._timeline.trials
 
     def pause(self, alarm: str | None = None) -> None:
         self._orders.append(lambda: self._pause(alarm))
@@ -159,9 +163,9 @@ class LiveRun:
             if isinstance(event, Trial):
                 self.results.put(event)
             else:
-                if isinstance(event, Step) or event.name != VOID:
+                if not isinstance(event, Cue) or event.name != VOID:
                     self.feedback = self.feedback.after(event)
-                if self._gate:
+                if self._gate and not isinstance(event, Notice):
                     self._gate.after(event)
             for name in marker_names(event):
                 self._markers.send(name)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from clinic.decoders.state import State
 from clinic.errors import ClinicError
 from clinic.formats.readers import read_markers, read_recording
-from clinic.paradigms.engine import Engine
+from clinic.paradigms.contract import SignalPath
 from clinic.paradigms.events import Cue, Output, Trial
 from clinic.paradigms.protocol import Protocol
 from clinic.paradigms.scoring import Score
@@ -65,8 +65,8 @@ def _decide(
     inputs: RunInputs,
     learnt: State | None,
     carried: State | None,
-) -> tuple[list[Output], Engine]:
-    engine = Engine(
+) -> tuple[list[Output], SignalPath]:
+    engine = protocol.rules.engine(
         protocol,
         inputs.montage.sites,
         inputs.rate_hz,
@@ -83,6 +83,6 @@ def _decide(
     outputs = [
         output
         for start in range(0, len(samples), 8192)
-        for output in engine.feed(samples[start : start + 8192])
+        for output in engine.decide(samples[start : start + 8192])
     ]
     return outputs + engine.finish(), engine

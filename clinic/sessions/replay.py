@@ -11,7 +11,6 @@ from clinic.formats.readers import read_recording
 from clinic.formats.stream import Stream
 from clinic.formats.xdf_writer import bytes_per_second
 from clinic.paradigms.events import Cue, Trial
-from clinic.paradigms.file_cues import cues_from_file
 from clinic.paradigms.montage import Montage, choose_montage
 from clinic.records.claims import claim
 from clinic.records.recovery import recover_claimed
@@ -52,15 +51,10 @@ def replay_session(
         seconds = (len(take.samples) / take.stream.rate_hz for take in takes)
         sizes = (s * bytes_per_second(t.stream) for s, t in zip(seconds, takes, strict=True))
         check_room(store.folder, sum(sizes))
-        play_session(store, visit, takes)
+        for take in takes:
+            _play(store, next_visit(store, code, visit.course), take)
+        finish_session(store, visit.session_id)
     return visit
-
-
-def play_session(store: Store, visit: Visit, takes: Iterable[Take]) -> None:
-    """The caller holds the patient's claim."""
-    for take in takes:
-        _play(store, next_visit(store, visit.patient.code, visit.course), take)
-    finish_session(store, visit.session_id)
 
 
 def _takes(
@@ -71,7 +65,7 @@ def _takes(
         recording = read_recording(path)
         source, rate_hz = str(path), recording.rate_hz
         montage = choose_montage(visit.protocol, recording.channels, rate_hz, source, sites)
-        cues = cues_from_file(visit.protocol, recording, renamed, source)
+        cues = visit.protocol.rules.file_cues(visit.protocol, recording, renamed, source)
         for text in (*recording.notes, *montage.notes, *cues.notes):
             note(f"{path.name}: {text}")
         sites = sites or montage.sites

@@ -12,8 +12,7 @@ from clinic.dsp.arrays import Floats
 from clinic.errors import ClinicError
 from clinic.formats.stream import Stream
 from clinic.formats.xdf_writer import XdfWriter
-from clinic.paradigms.engine import Engine
-from clinic.paradigms.events import Cue, Output, Step, Trial
+from clinic.paradigms.events import Cue, Notice, Output, Step, Trial
 from clinic.paradigms.montage import Montage
 from clinic.paradigms.timeline import END
 from clinic.records.runs import RunStatus, Visit, begin_run, end_run, new_recording_path
@@ -22,7 +21,7 @@ from clinic.records.summaries import Delivery
 
 VOID = "void"
 
-Event = Cue | Step | Trial
+Event = Cue | Output
 
 
 class Cues(Protocol):
@@ -30,6 +29,8 @@ class Cues(Protocol):
     def next_sample(self) -> int | None: ...
 
     def pop(self) -> Cue: ...
+
+    def hear(self, output: Output, now: int) -> None: ...
 
 
 class FixedCues:
@@ -45,6 +46,9 @@ class FixedCues:
     def pop(self) -> Cue:
         return self._waiting.popleft()
 
+    def hear(self, output: Output, now: int) -> None:
+        """Nothing that is decided changes them."""
+
 
 def marker_names(event: Event) -> list[str]:
     """Give an event's names in a recording and on the marker stream."""
@@ -52,6 +56,8 @@ def marker_names(event: Event) -> list[str]:
         return [event.name]
     if isinstance(event, Step):
         return [f"decision/{event.decision}"]
+    if isinstance(event, Notice):
+        return [f"{event.kind}/{event.name}"]
     return [f"verdict/{phase.verdict}" for phase in event.phases]
 
 
@@ -77,7 +83,7 @@ class Run:
     ) -> None:
         self._store, self._stream, self._montage, self._cues = store, stream, montage, cues
         carried = visit.carried if visit.carried_sites == montage.sites else None
-        self._engine = Engine(
+        self._engine = visit.protocol.rules.engine(
             visit.protocol,
             montage.sites,
             stream.rate_hz,
@@ -171,11 +177,17 @@ class Run:
         elif non_finite:
             yield from self._void(self.n_samples)
         self._non_finite = non_finite
-        self.writer.samples(samples, stamps)
         self.n_samples += len(stamps)
         self._stamp = float(stamps[-1]) + 1 / self._stream.rate_hz
-        outputs = self._engine.feed(used)
-        yield from outputs
+        outputs = []
+        # The patient is answered first: writing to the disk can take longer than deciding.
+        try:
+            for output in self._engine.decide(used):
+                outputs.append(output)
+                self._cues.hear(output, self.n_samples)
+                yield output
+        finally:
+            self.writer.samples(samples, stamps)
         self._mark_outputs(outputs)
 
     def _void(self, sample: int) -> Iterator[Cue]:
@@ -195,6 +207,8 @@ class Run:
         for output in outputs:
             if isinstance(output, Step):
                 self._mark(marker_names(output)[0], output.sample, {"artefact": output.artefact})
+            elif isinstance(output, Notice):
+                self._mark(marker_names(output)[0], output.sample, {})
             elif isinstance(output, Trial):
                 for name, phase in zip(marker_names(output), output.phases, strict=True):
                     self._mark(name, phase.decided, {"trial": output.number, "cue": phase.cue})

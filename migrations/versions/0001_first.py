@@ -166,6 +166,8 @@ def upgrade() -> None:
         sa.Column("learnt", sa.Boolean(), nullable=False),
         sa.Column("phases", sa.JSON(), nullable=False),
         sa.Column("powers", sa.JSON(), nullable=False),
+        sa.Column("measures", sa.JSON(), nullable=False),
+        sa.Column("detail", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(["run_id"], ["runs.id"], name="fk_trials_run_id"),
         sa.PrimaryKeyConstraint("run_id", "number", name="pk_trials"),
     )

@@ -2,13 +2,13 @@ from itertools import accumulate
 
 import pytest
 
+from clinic.paradigms import registry
 from clinic.paradigms.events import Cue, Step
-from clinic.paradigms.registry import PARADIGMS
 
 
 def closed(paradigm, *events):
     """Give how far the hand is closed after each event."""
-    start = PARADIGMS[paradigm].feedback("left")
+    start = registry.paradigm(paradigm).feedback("left")
     states = accumulate(events, lambda state, event: state.after(event), initial=start)
     return [state.closed_steps for state in states][1:]
 

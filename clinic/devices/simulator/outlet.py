@@ -20,8 +20,6 @@ from clinic.formats.stream import MARKER_STREAM
 # Measured on a real g.USBamp.
 _CLOCK_SLOW = 14e-6
 _JITTER_S = 4e-5
-# Markers that change nothing on the patient's display.
-_UNSEEN = ("decision/", "verdict/", "fault/", "void")
 
 
 class Simulator:
@@ -135,8 +133,7 @@ class Simulator:
             except lsl().util.LostError:
                 self._listening[uid], markers = None, [["rest"]]
             for marker, *_ in markers:
-                if not marker.startswith(_UNSEEN):
-                    self._patient.hear(marker)
+                self._patient.hear(marker)
 
     def _find(self) -> None:
         """Join each marker stream that does not belong to a session on another amplifier."""

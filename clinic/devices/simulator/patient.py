@@ -16,6 +16,8 @@ _REACTION_S = 0.4
 _BLINK_S = 0.3
 _BETWEEN_BLINKS_S = 6.0
 _LAPSE_SHARE = 0.08
+# Markers that change nothing on the patient's display.
+_UNSEEN = ("decision/", "verdict/", "fault/", "void")
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,8 @@ class SimulatedPatient:
         self._sample = 0
 
     def hear(self, cue: str) -> None:
+        if cue.startswith(_UNSEEN):
+            return
         hand = imagined_hand(cue, self.hand)
         depth = np.clip(self._person.erd * self._random.normal(1, 0.25), 0, 0.9)
         if hand is None or self._random.random() < _LAPSE_SHARE:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from clinic.paradigms.events import Cue, Step
+from clinic.paradigms.events import Cue, Notice, Step
 from clinic.paradigms.grasp.feedback import HAND_STEPS
 
 
@@ -12,9 +12,9 @@ class LeftRightFeedback:
     stage: str = ""
     closed_steps: int = 0
 
-    def after(self, event: Cue | Step) -> Self:
+    def after(self, event: Cue | Step | Notice) -> Self:
         if isinstance(event, Cue):
             return replace(self, stage=event.stage, closed_steps=0)
-        if event.decision != self.stage or event.artefact:
+        if isinstance(event, Notice) or event.decision != self.stage or event.artefact:
             return self
         return replace(self, closed_steps=min(self.closed_steps + 1, HAND_STEPS))

@@ -265,7 +265,7 @@ class ConsoleScreen(QWidget):
                 self.signal.show_check(found)
         self._show_alarm(link.trouble if link else None, status)
         if self.visit and status:
-            self.figures.show_status(status, self.visit.protocol.course.trials)
+            self.figures.show_status(status, status.trials or self.visit.protocol.course.trials)
             if status.is_over:
                 self._over(status)
                 return
@@ -313,7 +313,7 @@ class ConsoleScreen(QWidget):
             self._see_progress()
 
         text = (
-            f"{visit.runs_complete} of {visit.protocol.course.runs} runs are complete. "
+            f"{visit.runs_complete} of {visit.runs} runs are complete. "
             "The session will count as done."
         )
         Question(self, "Finish this session early?", text, "Finish", finish).open()

@@ -1,5 +1,6 @@
 """The form for booking a course."""
 
+import contextlib
 from dataclasses import dataclass
 from datetime import date, time
 from pathlib import Path
@@ -7,7 +8,6 @@ from pathlib import Path
 from PySide6.QtCore import QDate, QTime
 from PySide6.QtWidgets import QDateEdit, QFileDialog, QTimeEdit, QWidget
 
-from clinic.decoders.registry import DECODERS
 from clinic.errors import ClinicError
 from clinic.paradigms.library import built_in_names, load_protocol
 from clinic.paradigms.protocol import Protocol
@@ -32,7 +32,7 @@ class BookingForm(QWidget):
     def __init__(self, today: date) -> None:
         super().__init__()
         self.protocol = choice((name, name) for name in built_in_names())
-        self.decoder = choice([("The protocol's own", ""), *((name, name) for name in DECODERS)])
+        self.decoder = choice([("The protocol's own", "")])
         self.start = QDateEdit(QDate(today.year, today.month, today.day))
         self.start.setDisplayFormat("yyyy-MM-dd")
         self.start.setCalendarPopup(True)
@@ -54,9 +54,9 @@ class BookingForm(QWidget):
             ("Time", self.at),
         )
         self.setLayout(column(fields, self.plan, None))
-        self.protocol.currentIndexChanged.connect(self._preview)
+        self.protocol.currentIndexChanged.connect(self._offer_decoders)
         self.start.dateChanged.connect(self._preview)
-        self._preview()
+        self._offer_decoders()
 
     def booking(self) -> Booking:
         protocol = load_protocol(self.protocol.currentData())
@@ -76,6 +76,14 @@ class BookingForm(QWidget):
         name, _ = QFileDialog.getOpenFileName(self, "Open a protocol", "", "Protocols (*.toml)")
         if name:
             self.add_file(Path(name))
+
+    def _offer_decoders(self) -> None:
+        while self.decoder.count() > 1:
+            self.decoder.removeItem(1)
+        with contextlib.suppress(ClinicError):  # the preview gives the reason
+            for name in load_protocol(self.protocol.currentData()).rules.decoders:
+                self.decoder.addItem(name, name)
+        self._preview()
 
     def _preview(self) -> None:
         try:

@@ -9,7 +9,6 @@ from PySide6.QtCore import QRectF, QSignalBlocker, QStandardPaths
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from clinic.decoders.registry import DECODERS
 from clinic.records.history import Course, read_course, read_courses
 from clinic.records.patients import list_patients
 from clinic.records.store import Store
@@ -156,7 +155,11 @@ class ProgressScreen(QWidget):
     def _ask_decoder(self) -> None:
         course = self._course
         assert course is not None
-        decoder = choice((name, name) for name in DECODERS if name != course.protocol.decoder.name)
+        decoder = choice(
+            (name, name)
+            for name in course.protocol.rules.decoders
+            if name != course.protocol.decoder.name
+        )
         Question(
             self,
             "Compare with another decoder",
