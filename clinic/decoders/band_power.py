@@ -62,6 +62,8 @@ class BandPowerDecoder:
 
     def observe(self, block: Floats, artefact: bool) -> Floats | None:
         """Give the log band powers of each window, (n_votes, n_features), the newest last."""
+        if not np.isfinite(block).all():
+            return None
         span = -self._windows[0, 0]
         self._recent = np.hstack([self._recent, block[:, self._columns].T])[:, -span:]
         if self._recent.shape[1] < span:

@@ -88,6 +88,8 @@ class Riemann:
 
     def observe(self, block: Floats, artefact: bool) -> Floats | None:
         """Give two rows: the newest window's tangent vector, and the smoothed one."""
+        if not np.isfinite(block).all():
+            return None
         covariances = self._covariances(block[:, self._columns])
         if covariances is None:
             return None

@@ -1,0 +1,84 @@
+import csv
+
+import pytest
+
+from tests.cli.desk import Desk, write_eeg
+
+
+@pytest.fixture
+def desk(tmp_path):
+    return Desk(tmp_path / "data")
+
+
+@pytest.fixture
+def files(tmp_path):
+    return [write_eeg(tmp_path / f"run {n}.edf", seed=n) for n in range(4)]
+
+
+def test_each_group_is_a_day_in_the_order_given_and_no_database_is_made(desk, files):
+    first, second, third, fourth = files
+    result = desk.json(
+        "evaluate", "grasp", "--adapt", first, second, "--frozen", third, f"--adapt={fourth}"
+    )
+    assert (result["decoder"], set(result["channels"])) == ("riemann", {"C3", "C4", "F3"})
+    assert [(day["mode"], day["phases"]) for day in result["days"]] == [
+        ("adaptive", 12),
+        ("frozen", 6),
+        ("adaptive", 6),
+    ]
+    assert [run["file"] for run in result["days"][0]["runs"]] == [str(first), str(second)]
+    assert not desk.folder.exists()
+
+
+def test_the_table_shows_the_figures_of_the_chosen_decoder(desk, files):
+    words = ("evaluate", "grasp", "--decoder", "qda", "--adapt", files[0], "--frozen", files[1])
+    text, day = desk.ok(*words), desk.json(*words)["days"][1]
+    assert "decoder qda" in text
+    (row,) = (line.split() for line in text.splitlines() if "frozen" in line)
+    assert row[4:7] == [f"{day[key]:.1%}" for key in ("accuracy", "trial_accuracy", "chance_line")]
+
+
+def test_the_decisions_file_gives_the_printed_accuracy(desk, files, tmp_path):
+    path = tmp_path / "decisions.csv"
+    result = desk.json(
+        "evaluate", "grasp", "--adapt", files[0], "--frozen", files[1], "--decisions", path
+    )
+    table = csv.DictReader(path.read_text().splitlines())
+    rows = [row for row in table if row["file"] == str(files[1])]
+    assert table.fieldnames[:4] == ["file", "time", "kind", "decision"]
+    steps = [(float(row["time"]), row["decision"]) for row in rows if row["kind"] == "step"]
+    assert [time_s for time_s, _ in steps] == pytest.approx(
+        [n / 2 - 1 / 128 for n in range(1, 41)], abs=1e-5
+    )
+    assert steps[0][1] == "none"
+    assert sum(row["kind"] == "trial" for row in rows) == 6
+    right = [said == ("rest", "imagery")[int((at - 2) // 3) % 2] for at, said in steps if at > 2]
+    assert result["days"][1]["accuracy"] == pytest.approx(sum(right) / len(right))
+
+
+def test_events_are_renamed_and_unknown_ones_noted(desk, tmp_path):
+    path = write_eeg(tmp_path / "a.edf", events=[(2, 4, "T0"), (6, 4, "T1"), (12, 1, "cough")])
+    result = desk.json("evaluate", "grasp", "--adapt", path, "--events", "T0=rest,T1=imagery")
+    assert result["days"][0]["phases"] == 2
+    assert any("cough" in note for note in result["notes"])
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("grasp --frozen FILE", "--adapt"),
+        ("grasp --adapt FILE --frozen", "at least one file"),
+        ("grasp --adapt absent.edf", "absent.edf"),
+        ("grasp --adapt FILE --decoder svm", "svm"),
+        ("grasp --adapt FILE --events T0", "EVENT=CUE"),
+        ("grasp --adapt FILE --decisions FILE", "one of the recordings"),
+        ("left-right --adapt FILE", "no left or right cue"),
+        ("juggling --adapt FILE", "juggling"),
+    ],
+)
+def test_a_mistake_is_named(desk, files, words, cause):
+    before = files[0].read_bytes()
+    code, out, err = desk.call("evaluate", *(files[0] if w == "FILE" else w for w in words.split()))
+    assert (bool(code), out) == (True, "")
+    assert cause in err
+    assert files[0].read_bytes() == before
