@@ -25,7 +25,7 @@ from clinic.records.tables import TrialRow
 from clinic.sessions.redecide import decide_again
 
 CODE = "P1"
-PATIENCE_S = 60
+PATIENCE_S = 30
 C3, COUNTER = 3, 15
 
 
@@ -93,9 +93,10 @@ class Rig(Simulator):
     def push(self, block, stamp):
         if sent := self.spoil(block, stamp) if self.spoil else (block, stamp):
             block = sent[0].astype("f4" if self.connector.sample_format == "float32" else "f8")
+            link = self.link  # one that is made later may use this block up in connecting
             super().push(block, sent[1])
             self.sent.append((block, sent[1]))
-            while self.link and not (self.link.trouble or self._stop.is_set() or self._has(block)):
+            while link and not (link.trouble or self._stop.is_set() or self._has(link, block)):
                 time.sleep(0.0003)
         self.after_block()
         if (condition := self._condition) and condition():
@@ -104,8 +105,8 @@ class Rig(Simulator):
             while not self._go.wait(0.05) and not self._stop.is_set():
                 pass
 
-    def _has(self, block):
-        newest = self.link.latest(1 / self.connector.rate_hz)[-1:]
+    def _has(self, link, block):
+        newest = link.latest(1 / self.connector.rate_hz)[-1:]
         return np.array_equal(newest, block[-1:], equal_nan=True)
 
 
