@@ -30,7 +30,7 @@ class _WithoutMessages(logging.Formatter):
 
     def formatException(self, ei: Any) -> str:
         kind, _, frames = ei
-        return "".join(traceback.format_tb(frames)) + kind.__name__
+        return "".join([*traceback.format_tb(frames), kind.__name__])
 
 
 @contextmanager

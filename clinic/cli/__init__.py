@@ -17,6 +17,7 @@ from clinic.errors import ClinicError, unexpected
 COMMANDS = (
     "demo",
     "patient",
+    "record",
     "schedule",
     "run",
     "progress",
@@ -26,6 +27,8 @@ COMMANDS = (
     "protocol",
     "streams",
     "settings",
+    "user",
+    "audit",
     "simulate",
     "evaluate",
     "inspect",
@@ -68,7 +71,7 @@ def root(context: click.Context) -> None:
         with needing_qt():
             from clinic.ui.app import show_app
 
-        show_app(open_store())
+        show_app(open_store(signed_in=False))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -37,6 +37,32 @@ def adapt(code: str, session: int, reason: str, course: int | None) -> None:
     click.echo(f"Session {session} will be adaptive.")
 
 
+@command.command("approve-flashing")
+@click.argument("code")
+@_reason_option
+@course_option
+@data_dir_option
+def approve(code: str, reason: str, course: int | None) -> None:
+    """Allow flashes despite a history of seizures, or a rate over three a second."""
+    from clinic.records.courses import approve_flashing
+
+    approve_flashing(open_store(), code, reason, course)
+    click.echo("Flashing is approved for this course.")
+
+
+@command.command()
+@click.argument("code")
+@click.argument("text")
+@course_option
+@data_dir_option
+def comment(code: str, text: str, course: int | None) -> None:
+    """Set the clinician's comment, which the report prints."""
+    from clinic.records.courses import set_comment
+
+    set_comment(open_store(), code, text, course)
+    click.echo("Saved the comment.")
+
+
 @command.command()
 @click.argument("code")
 @course_option

@@ -2,11 +2,12 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -16,17 +17,26 @@ if TYPE_CHECKING:
     from clinic.records.store import Store
 
 
-def _keep_data_dir(context: click.Context, _: click.Parameter, value: Path | None) -> None:
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def _keep(context: click.Context, option: click.Parameter, value: object) -> None:
     if value is not None:
-        context.meta["data_dir"] = value
+        context.meta[str(option.name)] = value
 
 
-# On the root and on every command, so that it may stand on either side of the command's name.
-data_dir_option = click.option(
+_user_option = click.option(
+    "--user",
+    metavar="NAME",
+    expose_value=False,
+    callback=_keep,
+    help="Sign in, if the clinic has accounts. The password is asked for, or CLINIC_PASSWORD.",
+)
+_folder_option = click.option(
     "--data-dir",
     type=click.Path(file_okay=False, path_type=Path),
     expose_value=False,
-    callback=_keep_data_dir,
+    callback=_keep,
     help="The data folder. Otherwise CLINIC_DATA_DIR, or the platform's own.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
@@ -39,6 +49,11 @@ events_option = click.option(
     default="",
     help="Rename a file's events, as in T0=rest,T1=imagery,T2=imagery.",
 )
+
+
+def data_dir_option(command: _Command) -> _Command:
+    """Give --data-dir and --user. The root has them too, so they may stand on either side."""
+    return _folder_option(_user_option(command))
 
 
 class IsoDate(click.ParamType[date]):
@@ -58,18 +73,41 @@ def data_dir() -> Path:
     return Path(given).expanduser() if given else user_data_path("bci-clinic", appauthor=False)
 
 
-def open_store() -> "Store":
+def open_store(*, signed_in: bool = True) -> "Store":
     from clinic.records.store import Store
 
-    return use_store(Store(data_dir()))
+    return use_store(Store(data_dir()), signed_in=signed_in)
 
 
-def use_store(store: "Store") -> "Store":
-    """Log into this data folder, and close it when the command ends."""
+def use_store(store: "Store", *, signed_in: bool = True) -> "Store":
+    """Log into this data folder, and close it when the command ends.
+
+    Without `signed_in`, sign in only if --user was given: a window can ask for itself.
+    """
+    from clinic.records.accounts import has_accounts, sign_in
+
     context = click.get_current_context().find_root()
     context.with_resource(store)
     context.with_resource(logging_to(store.folder))
+    name = context.meta.get("user")
+    if (name or signed_in) and has_accounts(store):
+        if not name:
+            raise ClinicError("This clinic has accounts. Sign in with --user NAME.")
+        sign_in(store, name, secret("CLINIC_PASSWORD", f"Password of {name}"))
     return store
+
+
+def secret(variable: str, prompt: str, *, twice: bool = False) -> str:
+    """Take a password from the environment, or else ask for it if there is someone to ask."""
+    if value := os.environ.get(variable):
+        return value
+    if not has_terminal():
+        raise ClinicError(f"{prompt}: there is no terminal to ask on. Put it in {variable}.")
+    return str(click.prompt(prompt, hide_input=True, confirmation_prompt=twice, err=True))
+
+
+def has_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
 
 
 def use_saved_network_setting() -> None:
@@ -78,7 +116,7 @@ def use_saved_network_setting() -> None:
     from clinic.sessions.link import use_network_setting
 
     if (data_dir() / DATABASE).exists():
-        use_network_setting(open_store())
+        use_network_setting(open_store(signed_in=False))
 
 
 @contextmanager

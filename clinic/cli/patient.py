@@ -9,11 +9,13 @@ import click
 from clinic.cli.options import (
     IsoDate,
     data_dir_option,
+    has_terminal,
     json_option,
     open_store,
     print_json,
     print_table,
 )
+from clinic.errors import ClinicError
 
 _Function = Callable[..., None]
 
@@ -29,6 +31,11 @@ def _details(*, required: bool) -> Callable[[_Function], _Function]:
         click.option("--diagnosis"),
         click.option("--onset-date", type=IsoDate()),
         click.option("--lesion-side", type=sides, help="The hemisphere."),
+        click.option("--consent-version", help="The version of the form that they signed."),
+        click.option("--share/--no-share", "may_share", default=None, help="Leave to share data."),
+        click.option(
+            "--seizures/--no-seizures", "seizure_history", default=None, help="A history of them."
+        ),
         data_dir_option,
     ]
 
@@ -47,7 +54,7 @@ def _given(details: dict[str, Any]) -> dict[str, Any]:
 @click.group("patient")
 @data_dir_option
 def command() -> None:
-    """Enrol, list and correct patients."""
+    """Enrol, list, correct and erase patients."""
 
 
 @command.command()
@@ -66,37 +73,70 @@ def add(code: str, **details: Any) -> None:
 @click.argument("code")
 @_details(required=False)
 @click.option("--withdraw-consent", is_flag=True, help="Allow no further session.")
+@click.option("--archive/--unarchive", "archived", default=None, help="Hide from the app's lists.")
 def edit(code: str, withdraw_consent: bool, **details: Any) -> None:
     """Change a patient's details, or record their consent."""
     from clinic.records.patients import amend, find_patient
 
     changes = _given(details)
-    if withdraw_consent and changes.setdefault("consent_date", None):
+    if withdraw_consent and "consent_date" in changes:
         raise click.UsageError("Give --consent or --withdraw-consent, not both.")
-    if not changes:
+    if not changes and not withdraw_consent:
         raise click.UsageError("Give something to change, such as --consent DATE.")
     store = open_store()
+    if withdraw_consent or "consent_date" in changes:
+        changes["consent_withdrawn"] = store.today() if withdraw_consent else None
     patient = amend(store, code, replace(find_patient(store, code), **changes))
     click.echo(f"Saved {patient.code}.")
 
 
+@command.command()
+@click.argument("code")
+@click.option("--yes", is_flag=True, help="Do not ask. Needed when there is no terminal.")
+@data_dir_option
+def erase(code: str, yes: bool) -> None:
+    """Erase a patient for good, with their sessions, recordings and audit details."""
+    from clinic.records.erasure import BACKUPS_REMAIN, erase_patient
+    from clinic.records.patients import find_patient
+
+    store = open_store()
+    code = find_patient(store, code).code
+    if not yes and not has_terminal():
+        raise ClinicError(f"Erasing {code} cannot be undone. Add --yes to go ahead.")
+    if yes or click.confirm(f"Erase {code} for good?", abort=True):
+        erase_patient(store, code)
+        click.echo(f"Erased {code}. {BACKUPS_REMAIN}")
+
+
 @command.command("list")
+@click.option("--search", metavar="TEXT", help="Only those whose code or name holds this.")
 @json_option
 @data_dir_option
-def list_all(as_json: bool) -> None:
-    """List the patients."""
+def list_all(search: str | None, as_json: bool) -> None:
+    """List the patients, archived ones too."""
     from clinic.records.patients import list_patients
+    from clinic.records.text import searchable
 
     patients = list_patients(open_store())
+    for word in searchable(search or "").split():
+        patients = [p for p in patients if word in searchable(f"{p.code} {p.name}")]
     if as_json:
         print_json([asdict(patient) for patient in patients])
+    elif search and not patients:
+        click.echo("No patient matches.")
     elif not patients:
         click.echo("There are no patients yet. Enrol one with: clinic patient add")
     else:
         print_table(
             ["Code", "Hand", "Born", "Consent", "Name"],
             (
-                [p.code, p.hand, p.birth_date or "", p.consent_date or "none", p.name]
+                [
+                    p.code,
+                    p.hand,
+                    p.birth_date or "",
+                    "withdrawn" if p.consent_withdrawn else p.consent_date or "none",
+                    f"{p.name} (archived)" if p.archived else p.name,
+                ]
                 for p in patients
             ),
         )

@@ -41,6 +41,10 @@ class Timing(Settings):
         """Give the phases of each trial of one run."""
         return []
 
+    @property
+    def flashes_per_second(self) -> float:
+        return 0.0
+
     def runs(self, planned: int, adaptive: bool) -> int:
         """Give the number of runs in a session; `planned` is the `[course]` table's."""
         return planned

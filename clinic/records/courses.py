@@ -1,5 +1,6 @@
 """Booking a course, and the changes that a clinician may make to one."""
 
+import math
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from datetime import date, datetime, time, timedelta
@@ -11,14 +12,15 @@ from sqlalchemy.orm import Session
 from clinic.errors import ClinicError
 from clinic.paradigms.protocol import Protocol
 from clinic.records.claims import claim
-from clinic.records.patients import patient_row
+from clinic.records.patients import Patient, patient_row
 from clinic.records.snapshots import load_snapshot, snapshot_row, use_snapshot
 from clinic.records.store import Store
 from clinic.records.tables import CourseChangeRow, CourseRow, SessionRow
-from clinic.records.text import one_line
+from clinic.records.text import one_line, paragraphs
 
 WORKING_DAYS = (0, 1, 2, 3, 4)
 USUAL_TIME = time(10)
+SAFE_FLASHES_PER_SECOND = 3  # WCAG 2.3.1
 OPEN = ("planned", "started")
 
 Mode = Literal["adaptive", "frozen"]
@@ -52,10 +54,12 @@ def book_course(
 ) -> int:
     """Book all the sessions at one local time, and give the course's number."""
     days = session_days(start, weekdays, protocol.course.sessions)
-    with store.writing() as db:
+    with store.writing("Booked a course") as db:
         patient = patient_row(db, code)
         if patient.birth_date and start < patient.birth_date:
             raise ClinicError(f"The start date {start} is before the patient's birth date.")
+        if patient.archived:
+            raise ClinicError(f"{patient.code} is archived. Bring them back first.")
         for other in patient.courses:
             if other.protocol["name"] == protocol.name and _is_open(other):
                 raise ClinicError(
@@ -67,10 +71,16 @@ def book_course(
             protocol=protocol.model_dump(mode="json"),
             hand=patient.hand,
             time_zone=store.zone.key,
+            weekdays=sorted(set(weekdays)),
             created_at=store.now(),
         )
         course.sessions = [
-            SessionRow(number=n, booked_at=datetime.combine(day, at, store.zone), status="planned")
+            SessionRow(
+                number=n,
+                booked_at=datetime.combine(day, at, store.zone),
+                minutes=math.ceil(protocol.session_s / 60),
+                status="planned",
+            )
             for n, day in enumerate(days, 1)
         ]
         patient.courses.append(course)
@@ -80,7 +90,7 @@ def book_course(
 def make_adaptive(
     store: Store, code: str, session_number: int, reason: str, course: int | None = None
 ) -> None:
-    with store.writing() as db:
+    with store.writing("Made a session adaptive") as db:
         row = course_row(db, code, course)
         session = next((s for s in row.sessions if s.number == session_number), None)
         if session is None:
@@ -99,7 +109,7 @@ def revert_snapshot(
     store: Store, code: str, snapshot: str, reason: str, course: int | None = None
 ) -> None:
     """Go on from another snapshot, named by its number or the start of its hash. None is lost."""
-    with claim(store, code), store.writing() as db:
+    with claim(store, code), store.writing("Went back to a snapshot") as db:
         row = course_row(db, code, course)
         chosen = snapshot_row(db, row, snapshot)
         if row.in_use and row.in_use.snapshot is chosen:
@@ -111,7 +121,7 @@ def revert_snapshot(
 
 def end_course(store: Store, code: str, reason: str, course: int | None = None) -> None:
     """Cancel the sessions that are left. All that was recorded is kept."""
-    with claim(store, code), store.writing() as db:
+    with claim(store, code), store.writing("Ended a course") as db:
         row = course_row(db, code, course)
         if not _is_open(row):
             raise ClinicError("This course has no sessions left.")
@@ -127,11 +137,36 @@ def set_device_output(
 ) -> None:
     if output and not 0.5 <= output.max_on_s <= 30:
         raise ClinicError("The longest on-time must be between 0.5 and 30 seconds.")
-    with claim(store, code), store.writing() as db:
+    with claim(store, code), store.writing("Changed device output") as db:
         row = course_row(db, code, course)
         row.device_output = asdict(output) if output else None
         how = f"on ({output.line}, at most {output.max_on_s:g} s)" if output else "off"
         _note(store, db, row, f"Device output switched {how}", reason)
+
+
+def approve_flashing(store: Store, code: str, reason: str, course: int | None = None) -> None:
+    """Allow a course's flashes despite a history of seizures, or a rate over three a second."""
+    with store.writing("Approved flashing") as db:
+        row = course_row(db, code, course)
+        _note(store, db, row, "Flashing approved", reason)
+        row.flash_approval = reason.strip()
+
+
+def set_comment(store: Store, code: str, comment: str, course: int | None = None) -> None:
+    """Keep the clinician's comment for the course's report."""
+    comment = paragraphs(comment, "the comment", 10_000, required=False)
+    with store.writing("Commented on a course") as db:
+        course_row(db, code, course).comment = comment
+
+
+def flash_risk(patient: Patient, protocol: Protocol) -> str | None:
+    """Give the reason why a course needs a clinician's approval, if it does."""
+    rate = protocol.timing.flashes_per_second
+    if rate and patient.seizure_history:
+        return f"{patient.code} has a history of seizures, and this protocol flashes."
+    if rate > SAFE_FLASHES_PER_SECOND:
+        return f"This protocol flashes {rate:.1f} times a second, which can provoke a seizure."
+    return None
 
 
 def course_row(db: Session, code: str, number: int | None) -> CourseRow:

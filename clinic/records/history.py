@@ -51,6 +51,9 @@ class CourseSession:
     status: str
     mode: Mode
     runs: tuple[PastRun, ...]
+    room: str | None = None
+    fatigue: int | None = None
+    comment: str = ""
 
     @cached_property
     def summary(self) -> Summary:
@@ -92,6 +95,8 @@ class Course:
     sessions: tuple[CourseSession, ...]
     snapshots: tuple[Snapshot, ...]
     changes: tuple[Change, ...]
+    comment: str = ""
+    flash_approval: str | None = None
 
     @property
     def is_open(self) -> bool:
@@ -161,6 +166,9 @@ def _course(store: Store, db: Session, row: CourseRow) -> Course:
                 session.status,
                 modes[session.number],
                 tuple(_run(store, run) for run in session.runs),
+                session.room.name if session.room else None,
+                session.fatigue,
+                session.comment,
             )
             for session in db.scalars(sessions.options(selectinload(SessionRow.runs)))
         ),
@@ -179,6 +187,8 @@ def _course(store: Store, db: Session, row: CourseRow) -> Course:
         changes=tuple(
             Change(c.made_at.astimezone(zone), c.change, c.reason) for c in db.scalars(changes)
         ),
+        comment=row.comment,
+        flash_approval=row.flash_approval,
     )
 
 

@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from sqlalchemy import select
 
+from clinic.paradigms.protocol import Protocol
 from clinic.records.claims import PatientBusy, claim
 from clinic.records.courses import has_scores
 from clinic.records.patients import patient_row
@@ -33,14 +34,15 @@ def recover(store: Store) -> None:
 
 def recover_claimed(store: Store, code: str) -> None:
     """With the claim held, a run still marked as running has no program behind it."""
-    with store.writing() as db:
+    with store.writing("Tidied up after an unfinished run", need=None) as db:
         sessions = [s for course in patient_row(db, code).courses for s in course.sessions]
         # Its session may be closed already: a course can be ended straight after a crash.
         for run in db.scalars(select(RunRow).filter_by(status="running")).all():
             if run.session in sessions and _died(store, run):
                 close_run(store, run, "interrupted", DIED)
         for session in (s for s in sessions if s.status == "started"):
-            planned = session.course.protocol["course"]["runs"]
+            protocol = Protocol.model_validate(session.course.protocol)
+            planned = protocol.runs_in(session.mode == "adaptive")
             whole = sum(run.status == "complete" for run in session.runs) >= planned
             if whole or _abandoned(store, session.runs[-1]):
                 session.carried = None

@@ -38,6 +38,7 @@ class Visit:
     hand: Hand
     mode: Mode
     device_output: DeviceOutput | None
+    flashing_approved: bool
     runs_complete: int
     interruption: str | None  # why the session's latest run was cut off, if it was
     so_far: Summary
@@ -63,6 +64,10 @@ def next_visit(store: Store, code: str, course: int | None = None) -> Visit:
             raise ClinicError(
                 f"{patient.code} has no consent date. Record their consent before any session."
             )
+        if patient.consent_withdrawn:
+            raise ClinicError(
+                f"{patient.code} withdrew their consent on {patient.consent_withdrawn}."
+            )
         session = _next_session(patient, course)
         row = session.course
         snapshot = row.in_use.snapshot if row.in_use else None
@@ -81,6 +86,7 @@ def next_visit(store: Store, code: str, course: int | None = None) -> Visit:
             hand=cast(Hand, row.hand),
             mode=session_modes(row)[session.number],
             device_output=DeviceOutput(**row.device_output) if row.device_output else None,
+            flashing_approved=row.flash_approval is not None,
             runs_complete=sum(run.status == "complete" for run in session.runs),
             interruption=last.interruption if last else None,
             so_far=sum(
@@ -112,7 +118,7 @@ def begin_run(
     override: str | None = None,
 ) -> int:
     """Give the new run's id."""
-    with store.writing() as db:
+    with store.writing("Began a run", "operator") as db:
         session = db.get_one(SessionRow, visit.session_id)
         if session.status == "planned":
             session.status, session.mode, session.started_at = "started", visit.mode, store.now()
@@ -140,7 +146,7 @@ def begin_run(
 
 
 def save_trial(store: Store, run_id: int, trial: Trial) -> None:
-    with store.writing() as db:
+    with store.writing(None, need=None) as db:
         db.add(trial_row(run_id, trial))
 
 
@@ -154,7 +160,7 @@ def end_run(
     interruption: str | None = None,
 ) -> None:
     """Close a run, and save a snapshot if it learnt from any trial."""
-    with store.writing() as db:
+    with store.writing("Ended a run", need=None) as db:
         run = db.get_one(RunRow, run_id)
         close_run(store, run, status, interruption)
         run.ended_at = store.now()
@@ -182,7 +188,7 @@ def close_run(store: Store, run: RunRow, status: RunStatus, interruption: str | 
 
 
 def finish_session(store: Store, session_id: int) -> None:
-    with store.writing() as db:
+    with store.writing("Finished a session", need=None) as db:
         session = db.get_one(SessionRow, session_id)
         if not has_scores(session):
             raise ClinicError("No trial of this session has been scored, so it is not done.")

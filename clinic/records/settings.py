@@ -6,8 +6,12 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from sqlalchemy import select
 
 from clinic.errors import ClinicError
+from clinic.records.roles import Role
 from clinic.records.store import Store
 from clinic.records.tables import SettingRow
+
+_OF_A_STATION = {"theme", "search_local_network", "saturation_mv", "serial_port", "last_stream"}
+_ANYONES = {"theme", "last_stream", "channel_maps"}
 
 
 class Settings(BaseModel):
@@ -18,14 +22,16 @@ class Settings(BaseModel):
     # The g.USBamp's input range is thought to be 250 mV either way.
     saturation_mv: float = Field(default=240.0, ge=1, le=10_000)
     serial_port: str = Field(default="", max_length=200)
+    idle_lock_minutes: int = Field(default=10, ge=1, le=480)
     last_stream: str = ""
     # The site on each signal input, for each amplifier whose channels were mapped by hand.
     channel_maps: dict[str, tuple[str, ...]] = Field(default_factory=dict)
 
 
 def read_settings(store: Store) -> Settings:
-    with store.reading() as db:
-        return Settings(**{row.name: row.value for row in db.scalars(select(SettingRow))})
+    rows = select(SettingRow).where(SettingRow.station.in_({"", store.station}))
+    with store.reading(need=None) as db:
+        return Settings(**{row.name: row.value for row in db.scalars(rows.order_by("station"))})
 
 
 def change_settings(store: Store, /, **changes: Any) -> None:
@@ -36,6 +42,8 @@ def change_settings(store: Store, /, **changes: Any) -> None:
     except ValidationError as error:
         fault = error.errors()[0]
         raise ClinicError(f"The setting {fault['loc'][0]}: {fault['msg']}.") from error
-    with store.writing() as db:
+    need: Role = "operator" if changes.keys() <= _ANYONES else "administrator"
+    with store.writing("Changed settings", need) as db:
         for name, value in values.items():
-            db.merge(SettingRow(name=name, value=value))
+            station = store.station if name in _OF_A_STATION else ""
+            db.merge(SettingRow(station=station, name=name, value=value))

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any, Self
@@ -15,10 +15,12 @@ from sqlalchemy.orm import Session
 
 from clinic.assets import MIGRATIONS
 from clinic.errors import ClinicError
-from clinic.records import schema
+from clinic.records import schema, trail
+from clinic.records.roles import Role, User, check_role
 
 DATABASE = "clinic.sqlite"
 _BUSY_S = 30
+_PRAGMAS = ("foreign_keys = ON", "journal_mode = WAL", "synchronous = FULL", "secure_delete = ON")
 
 Clock = Callable[[], datetime]
 
@@ -33,7 +35,10 @@ def local_zone() -> ZoneInfo:
 
 
 class Store:
-    """Safe to share between threads. The folder and its database are made on first use."""
+    """Safe to share between threads. The folder and its database are made on first use.
+
+    Once the clinic has accounts, all work needs `accounts.sign_in` first.
+    """
 
     def __init__(
         self,
@@ -45,6 +50,8 @@ class Store:
         self.folder = folder.resolve()
         self.now = clock
         self.zone = zone or local_zone()
+        self.user: User | None = None
+        self.station = ""  # names this computer's own settings, where a database is shared
         database = self.folder / DATABASE
         # hide_parameters keeps patients' names out of error messages, and so out of the log.
         self._engine = create_engine(
@@ -56,6 +63,9 @@ class Store:
         event.listen(self._engine, "begin", _begin)
         with self._plain_errors():
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not database.exists():
+                with suppress(OSError):  # a share or a memory stick may know no permissions
+                    self.folder.chmod(0o700)
             if schema.stored_revision(database, migrations) == schema.revisions(migrations)[-1]:
                 return
             with self.lock("schema"):
@@ -79,16 +89,39 @@ class Store:
         return FileLock(self.folder / "locks" / f"{name}.lock", thread_local=False)
 
     @contextmanager
-    def reading(self) -> Iterator[Session]:
+    def reading(self, need: Role | None = "operator") -> Iterator[Session]:
         with self._plain_errors(), Session(self._engine) as db:
+            check_role(db, self.user, need)
             yield db
 
     @contextmanager
-    def writing(self) -> Iterator[Session]:
-        """All that is done inside is saved, or none of it."""
+    def writing(self, action: str | None, need: Role | None = "clinician") -> Iterator[Session]:
+        """All that is done inside is saved with its audit entry, or none of it.
+
+        `action` names the entry, and must say nothing of a patient: it is never erased. Only
+        a run's trials go without one. What keeps a run needs no role, so that nothing is lost.
+        """
         engine = self._engine.execution_options(writing=True)
         with self._plain_errors(), Session(engine) as db, db.begin():
+            check_role(db, self.user, need)
+            if action:
+                trail.watch(db)
             yield db
+            if action:
+                trail.append(db, self.now(), self.user.name if self.user else "", action)
+
+    def require(self, need: Role) -> None:
+        with self.reading(need):
+            pass
+
+    def may(self, need: Role) -> bool:
+        """For a screen to leave out what would be refused."""
+        return self.user is None or self.user.may(need)
+
+    def forget_deleted(self) -> None:
+        """Empty the write-ahead log, which still holds the pages of rows that were deleted."""
+        with self._plain_errors(), closing(self._engine.raw_connection()) as connection:
+            connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
     @contextmanager
     def _plain_errors(self) -> Iterator[None]:
@@ -111,7 +144,7 @@ class Store:
 
 def _configure(connection: sqlite3.Connection, _: Any) -> None:
     connection.isolation_level = None  # we begin transactions ourselves
-    for pragma in ("foreign_keys = ON", "journal_mode = WAL", "synchronous = FULL"):
+    for pragma in _PRAGMAS:
         connection.execute(f"PRAGMA {pragma}")
 
 

@@ -9,6 +9,7 @@ from sqlalchemy import (
     DateTime,
     Dialect,
     ForeignKey,
+    Index,
     LargeBinary,
     MetaData,
     Text,
@@ -57,7 +58,8 @@ def _one_of(column: str, *values: str) -> CheckConstraint:
 
 class PatientRow(Base):
     __tablename__ = "patients"
-    __table_args__ = (_one_of("hand", "left", "right"),)
+    # The audit trail outlives an erased patient, whose id must therefore never be given again.
+    __table_args__ = (_one_of("hand", "left", "right"), {"sqlite_autoincrement": True})
 
     id: Mapped[int] = mapped_column(primary_key=True)
     code: Mapped[str]
@@ -69,7 +71,15 @@ class PatientRow(Base):
     onset_date: Mapped[date | None]
     lesion_side: Mapped[str | None]
     consent_date: Mapped[date | None]
+    consent_version: Mapped[str]
+    consent_withdrawn: Mapped[date | None]
+    may_share: Mapped[bool]
+    seizure_history: Mapped[bool]
     simulated: Mapped[bool]
+    archived: Mapped[bool]
+    search_key: Mapped[str]
+    date_shift_days: Mapped[int]  # how far back every exported date is moved
+    revision: Mapped[int]  # counts edits, so that a stale form cannot undo a newer one
     enrolled_at: Mapped[datetime]
 
     courses: Mapped[list["CourseRow"]] = relationship(
@@ -87,7 +97,10 @@ class CourseRow(Base):
     protocol: Mapped[dict[str, Any]]  # its own copy, with every default filled in
     hand: Mapped[str]
     time_zone: Mapped[str]
+    weekdays: Mapped[list[Any]]  # Monday is 0
     device_output: Mapped[dict[str, Any] | None]
+    flash_approval: Mapped[str | None]  # a clinician's reason for allowing flashes despite a risk
+    comment: Mapped[str] = mapped_column(default="")  # the clinician's, for the report
     created_at: Mapped[datetime]
 
     patient: Mapped[PatientRow] = relationship(back_populates="courses")
@@ -101,6 +114,7 @@ class SessionRow(Base):
     __tablename__ = "sessions"
     __table_args__ = (
         UniqueConstraint("course_id", "number"),
+        Index(None, "status", "booked_at"),
         _one_of("status", "planned", "started", "done", "missed", "cancelled"),
         _one_of("mode", "adaptive", "frozen"),
     )
@@ -109,11 +123,16 @@ class SessionRow(Base):
     course_id: Mapped[int] = mapped_column(ForeignKey("courses.id"))
     number: Mapped[int]
     booked_at: Mapped[datetime] = mapped_column(index=True)
-    status: Mapped[str] = mapped_column(index=True)
+    minutes: Mapped[int]
+    room_id: Mapped[int | None] = mapped_column(ForeignKey("rooms.id"))
+    status: Mapped[str]
     mode: Mapped[str | None]  # null until it starts or a clinician sets it
     started_at: Mapped[datetime | None] = mapped_column(index=True)
+    fatigue: Mapped[int | None]
+    comment: Mapped[str] = mapped_column(default="")
     carried: Mapped[bytes | None] = mapped_column(deferred=True)  # for the day's next run
 
+    room: Mapped["RoomRow | None"] = relationship()
     course: Mapped[CourseRow] = relationship(back_populates="sessions")
     runs: Mapped[list["RunRow"]] = relationship(back_populates="session", order_by="RunRow.number")
 
@@ -221,5 +240,107 @@ class CourseChangeRow(Base):
 class SettingRow(Base):
     __tablename__ = "settings"
 
+    station: Mapped[str] = mapped_column(primary_key=True, default="")  # empty: the whole clinic
     name: Mapped[str] = mapped_column(primary_key=True)
     value: Mapped[Any] = mapped_column(JSON)
+
+
+class ProtocolRow(Base):
+    """A protocol that the clinic wrote, as TOML."""
+
+    __tablename__ = "protocols"
+
+    name_key: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    text: Mapped[str]
+
+
+class RoomRow(Base):
+    __tablename__ = "rooms"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    name_key: Mapped[str] = mapped_column(unique=True)
+
+
+class ClosedDayRow(Base):
+    __tablename__ = "closed_days"
+
+    day: Mapped[date] = mapped_column(primary_key=True)
+    reason: Mapped[str]
+
+
+class NoteRow(Base):
+    __tablename__ = "notes"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id"), index=True)
+    written_at: Mapped[datetime]
+    author: Mapped[str]
+    text: Mapped[str]
+
+
+class AdverseEventRow(Base):
+    __tablename__ = "adverse_events"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id"), index=True)
+    onset: Mapped[date]
+    description: Mapped[str]
+    severity: Mapped[str]
+    serious: Mapped[bool]
+    relation: Mapped[str]
+    outcome: Mapped[str]
+    revision: Mapped[int]
+
+
+class ScaleScoreRow(Base):
+    __tablename__ = "scale_scores"
+    __table_args__ = (UniqueConstraint("patient_id", "scale", "day"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id"))
+    scale: Mapped[str]
+    day: Mapped[date]
+    score: Mapped[str]  # as the scale writes it: the Ashworth scale has a 1+
+
+
+class AccountRow(Base):
+    __tablename__ = "accounts"
+    __table_args__ = (_one_of("role", "administrator", "clinician", "operator"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    name_key: Mapped[str] = mapped_column(unique=True)
+    role: Mapped[str]
+    disabled: Mapped[bool]
+    password_hash: Mapped[str]
+    recovery_hash: Mapped[str | None]
+    failures: Mapped[int]  # in a row
+    failed_at: Mapped[datetime | None]
+
+
+class AuditRow(Base):
+    """Triggers refuse every deletion, and every update but the blanking of `details`."""
+
+    __tablename__ = "audit"
+
+    number: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    at: Mapped[datetime]
+    who: Mapped[str]
+    host: Mapped[str]
+    action: Mapped[str]
+    patient_id: Mapped[int | None] = mapped_column(index=True)
+    details: Mapped[str | None]  # salted JSON; null once the patient has been erased
+    details_sha256: Mapped[str]
+    sha256: Mapped[str]
+
+
+class AuditEndRow(Base):
+    """The trail's last entry, without which the loss of its newest ones would not show."""
+
+    __tablename__ = "audit_end"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    number: Mapped[int]
+    sha256: Mapped[str]

@@ -15,6 +15,7 @@ from clinic.dsp.channels import Hand
 from clinic.errors import ClinicError
 from clinic.paradigms.library import load_protocol
 from clinic.paradigms.protocol import Protocol
+from clinic.records.accounts import has_accounts
 from clinic.records.courses import book_course
 from clinic.records.history import read_courses
 from clinic.records.patients import Patient, enrol
@@ -83,7 +84,10 @@ def open_demo(data_dir: Path, progress: Callable[[int, int], None]) -> Store:
     except OSError as error:
         raise ClinicError(f"The demo cannot be made in {folder}: {error.strerror}.") from error
     store = Store(folder)
-    if not any(course.is_open for course in read_courses(store, FEATURED)):
+    # Someone who tries out accounts in the demo has not signed in yet.
+    if not has_accounts(store) and not any(
+        course.is_open for course in read_courses(store, FEATURED)
+    ):
         book_course(store, FEATURED, demo_protocol(), store.today(), range(7))
     return store
 

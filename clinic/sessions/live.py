@@ -20,6 +20,7 @@ from clinic.paradigms.events import Trial
 from clinic.paradigms.montage import Montage, choose_montage
 from clinic.paradigms.timeline import READY_S
 from clinic.records.claims import claim
+from clinic.records.courses import flash_risk
 from clinic.records.recovery import recover_claimed
 from clinic.records.runs import Visit, finish_session, next_visit, save_trial
 from clinic.records.settings import read_settings
@@ -116,6 +117,11 @@ class LiveSession:
             held.enter_context(claim(store, code))
             recover_claimed(store, code)
             self.visit = visit = next_visit(store, code, course)
+            if not visit.flashing_approved and (risk := flash_risk(visit.patient, visit.protocol)):
+                raise ClinicError(
+                    f"{risk} A clinician must approve it first, on the patient's page or with: "
+                    "clinic course approve-flashing"
+                )
             self.montage = montage_for(visit, link)
             planned = visit.runs
             self._runs = planned if runs is None else visit.runs_complete + runs

@@ -59,7 +59,7 @@ def test_two_sessions_adapt_and_the_rest_are_frozen(ward):
 
 def test_a_missed_session_does_not_use_up_an_adaptive_one(ward):
     ward.admit()
-    with ward.store.writing() as db:
+    with ward.store.writing(None) as db:
         db.execute(text("UPDATE sessions SET status = 'missed' WHERE number = 1"))
     visits = [ward.attend() for _ in range(3)]
     assert [(v.number, v.mode) for v in visits] == [(2, "adaptive"), (3, "adaptive"), (4, "frozen")]

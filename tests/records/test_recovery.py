@@ -57,7 +57,7 @@ def test_a_crashed_run_is_closed_even_if_its_course_was_ended_first(ward):
 
 def test_another_computers_run_is_given_up_only_with_its_session(ward):
     ward.begin()
-    with ward.store.writing() as db:
+    with ward.store.writing(None) as db:
         db.execute(text("UPDATE runs SET host = 'the computer next door'"))
     assert first(ward) == ("started", ["running"])
     ward.wait(hours=13)

@@ -22,7 +22,7 @@ def two_adaptive_runs(ward):
 
 
 def damage(store, number):
-    with store.writing() as db:
+    with store.writing(None) as db:
         db.execute(text("DROP TRIGGER snapshots_never_change"))
         db.execute(text(f"UPDATE snapshots SET data = x'00' WHERE number = {number}"))
 
@@ -50,7 +50,7 @@ def test_a_runs_figures_are_columns_of_its_row(store):
 
 @pytest.mark.parametrize("sql", ["UPDATE snapshots SET sha256 = ''", "DELETE FROM snapshots"])
 def test_the_database_itself_protects_snapshots(store, sql):
-    with pytest.raises(IntegrityError), store.writing() as db:
+    with pytest.raises(IntegrityError), store.writing(None) as db:
         db.execute(text(sql))
 
 

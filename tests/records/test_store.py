@@ -49,7 +49,7 @@ def next_release(tmp_path):
 
 
 def test_a_new_database_has_foreign_keys_a_log_and_full_sync(tmp_path):
-    with Store(tmp_path / "not" / "yet") as store, store.writing() as db:
+    with Store(tmp_path / "not" / "yet") as store, store.writing(None) as db:
         pragmas = ("foreign_keys", "journal_mode", "synchronous")
         assert [db.scalar(text(f"PRAGMA {name}")) for name in pragmas] == [1, "wal", 2]
         with pytest.raises(IntegrityError, match="FOREIGN KEY"):
@@ -156,7 +156,7 @@ def test_a_damaged_database_is_called_damaged(used):
 
 def test_a_failed_transaction_saves_nothing(store):
     def fail_halfway():
-        with store.writing() as db:
+        with store.writing(None) as db:
             db.add(SettingRow(name="theme", value="dark"))
             db.flush()
             raise ClinicError("halfway")

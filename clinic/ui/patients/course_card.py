@@ -41,7 +41,7 @@ class CourseCard(QWidget):
         layout = column(head, sessions, *remarks)
         if course.is_open:
             start = button("Start next session", lambda: go.show_console(code, number), "primary")
-            start.setEnabled(course.patient.consent_date is not None)
+            start.setEnabled(course.patient.has_consent)
             head.addWidget(start)
             adapt = button("Make a session adaptive…", self._adapt)
             adapt.setEnabled(bool(self._frozen_ahead()))

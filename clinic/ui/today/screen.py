@@ -78,7 +78,7 @@ class TodayScreen(QWidget):
         code, go = due.patient.code, self._go
         if due.status == "done":
             return button("See progress", lambda: go.show_progress(code, due.course))
-        if due.patient.consent_date is None:
+        if not due.patient.has_consent:
             return button("Record consent", lambda: go.show_patient(code))
         verb = "Go on" if due.status == "started" else "Start"
         return button(verb, lambda: go.show_console(code, due.course), "primary")

@@ -1,0 +1,28 @@
+"""`clinic audit`"""
+
+from dataclasses import asdict
+
+import click
+
+from clinic.cli.options import data_dir_option, json_option, open_store, print_json
+
+
+@click.command("audit")
+@click.argument("code", required=False)
+@click.option("--last", type=click.IntRange(1, 10**9), metavar="N", help="Only the newest N.")
+@json_option
+@data_dir_option
+def command(code: str | None, last: int | None, as_json: bool) -> None:
+    """Show the audit trail, or one patient's part of it."""
+    from clinic.records.audit import read_audit
+
+    entries = read_audit(open_store(), code, limit=last)[::-1]
+    if as_json:
+        print_json([asdict(entry) for entry in entries])
+        return
+    for entry in entries:
+        who = f"{entry.who} on {entry.host}" if entry.who else entry.host
+        heading = f"{entry.number}  {entry.at:%Y-%m-%d %H:%M:%S}  {who}  {entry.action}"
+        click.echo(f"{heading}  {entry.patient}".rstrip())
+        for change in entry.differences:
+            click.echo(f"    {change.what}, {change.field}: {change.old!r} -> {change.new!r}")
