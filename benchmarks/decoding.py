@@ -14,12 +14,12 @@ import click
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.decoding_data import PHYSIONET_EVENTS, adapt, data_folder, frozen
+from benchmarks.decoding_data import PHYSIONET_EVENTS, adapt, data_folder, frozen, simulated_runs
 from clinic.decoders import riemann
 from clinic.decoders.contract import Setup
-from clinic.decoders.registry import DECODERS
 from clinic.decoders.starter import Starter
 from clinic.decoders.state import State
+from clinic.devices.simulator.patient import Person
 from clinic.dsp.channels import MONTAGES, Channel
 from clinic.formats.readers import read_recording
 from clinic.formats.recording import Event, Recording
@@ -48,7 +48,7 @@ class Contender:
 
 
 CONTENDERS = {
-    **{name: Contender(name) for name in DECODERS},
+    **{name: Contender(name) for name in ("riemann", "apnn", "lda", "qda", "gmm")},
     "riemann-no-alignment": Contender("riemann", (("alignment", False),)),
     "riemann-no-starter": Contender("riemann", (("starter", False),)),
 }
@@ -126,12 +126,28 @@ def white_noise(
     return figures
 
 
+def simulator(
+    contender: Contender, data: Path | None = None, development: bool = False, n_runs: int = 10
+) -> Figures:
+    """The simulator's default person on the default cap. This checks the simulator, not us."""
+    protocol, figures = contender.on("grasp"), Figures()
+    days = [
+        Day(day < 3, simulated_runs(protocol, Person(day=day), MONTAGES["default"], n_runs, 256))
+        for day in (1, 2, 3)
+    ]
+    results = evaluate(protocol, days, {}).days
+    for name, result in zip(("day 1", "day 2", "frozen day 3"), results, strict=True):
+        _add_day(figures, name, result.score)
+    return figures
+
+
 DATA_SETS: dict[str, Callable[[Contender, Path, bool], Figures]] = {
     "physionet": physionet,
     "three-days": three_days,
     "graz-2003": graz_2003,
     "graz-2b": graz_2b,
     "white-noise": white_noise,
+    "simulator": simulator,
 }
 
 

@@ -11,6 +11,8 @@ DECODERS = {
     "lda": "clinic.decoders.lda",
     "qda": "clinic.decoders.qda",
     "gmm": "clinic.decoders.gmm",
+    "mixtures": "clinic.decoders.mixtures",
+    "alpha": "clinic.decoders.alpha",
 }
 
 

@@ -1,0 +1,131 @@
+"""A two-class decoder that keeps what it has been shown, and is fitted afresh to all of it."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from clinic.decoders.contract import Decision, Example
+from clinic.decoders.state import State
+from clinic.dsp.arrays import Floats, Ints
+
+SETTLED_S = 1.0  # after a cue; before that, a window may still hold the phase before
+_MAX_STEPS = 1500
+_LEAST_A_CLASS = 4
+_FOLDS = 6
+
+Model = Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class Method:
+    """`features` takes a step's block; `log_odds` gives the second class's for each pattern.
+
+    `change` is the chance that the class changes between steps; at 0.5, each step stands alone.
+    A `slow` fit waits for the end of the run, so that no decision waits for it.
+    """
+
+    features: Callable[[Floats], Floats | None]
+    fit: Callable[[Floats, Ints], Model]
+    log_odds: Callable[[Model, Floats], Floats]
+    change: float = 0.5
+    slow: bool = False
+    cross_validated: bool = False
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """The training steps in order, each with the decision of a fit that never saw its trial."""
+
+    labels: Ints
+    since_cue_s: Floats
+    decisions: Ints
+
+    @classmethod
+    def of(cls, learnt: State) -> Self | None:
+        steps = learnt.part("steps").arrays
+        if "held_out" not in learnt.arrays:
+            return None
+        return cls(steps["labels"], steps["since_cue_s"], learnt.arrays["held_out"])
+
+
+def updated(before: float, evidence: float, change: float) -> float:
+    """Give the log odds after one more step of a two-state hidden Markov model."""
+    return 2 * math.atanh((1 - 2 * change) * math.tanh(before / 2)) + evidence
+
+
+class Refitted:
+    def __init__(self, method: Method, learnt: State) -> None:
+        self._method = method
+        self._state = learnt
+        self._steps = learnt.part("steps").arrays
+        self._model = learnt.part("model").arrays
+        self._stale = False
+        self._belief = 0.0
+
+    def observe(self, block: Floats, artefact: bool) -> Floats | None:
+        return self._method.features(block) if np.isfinite(block).all() else None
+
+    def decide(self, features: Floats) -> Decision | None:
+        if not self._model:
+            return None
+        evidence = float(self._method.log_odds(self._model, features[np.newaxis])[0])
+        self._belief = updated(self._belief, evidence, self._method.change)
+        # Bounded, so that one wild window cannot outvote the rest of its phase.
+        return Decision(int(self._belief > 0), np.array([0.0, math.tanh(evidence / 2)]))
+
+    def weigh(self, since_cue_s: Floats) -> Floats:
+        return np.where(since_cue_s >= SETTLED_S, 1.0, 1e-6)
+
+    def learn(self, trial: Sequence[Example]) -> None:
+        if not trial:
+            return
+        old = self._steps
+        new = {
+            "patterns": np.array([example.features for example in trial]),
+            "labels": np.array([example.label for example in trial], dtype=np.int64),
+            "since_cue_s": np.array([example.since_cue_s for example in trial]),
+            "trials": np.full(len(trial), old["trials"][-1] + 1 if old else 0, dtype=np.int64),
+        }
+        self._steps = {
+            name: np.concatenate([old.get(name, values[:0]), values])[-_MAX_STEPS:]
+            for name, values in new.items()
+        }
+        self._stale = True
+        if not self._method.slow:
+            self._model = self._fit()
+
+    def learnt(self) -> State:
+        if self._stale:
+            self._model, self._stale = self._fit(), False
+            state = State.of_parts(steps=State(self._steps), model=State(self._model))
+            held_out = self._held_out() if self._method.cross_validated else None
+            extra = {} if held_out is None else {"held_out": held_out}
+            self._state = State({**state.arrays, **extra}, state.values)
+        return self._state
+
+    def carried(self) -> State:
+        return State()
+
+    def _fit(self, without: Ints | None = None) -> Model:
+        used = self._steps["since_cue_s"] >= SETTLED_S
+        if without is not None:
+            used &= ~np.isin(self._steps["trials"], without)
+        labels = self._steps["labels"][used]
+        if np.bincount(labels, minlength=2).min() < _LEAST_A_CLASS:
+            return {}
+        return self._method.fit(self._steps["patterns"][used], labels)
+
+    def _held_out(self) -> Ints | None:
+        """Leave out stretches of whole trials: neighbouring windows are too much alike."""
+        trials, decisions = np.unique(self._steps["trials"]), []
+        for fold in np.array_split(trials, min(_FOLDS, len(trials))):
+            if not (model := self._fit(without=fold)):
+                return None
+            patterns, belief = self._steps["patterns"][np.isin(self._steps["trials"], fold)], 0.0
+            for evidence in self._method.log_odds(model, patterns).tolist():
+                belief = updated(belief, evidence, self._method.change)
+                decisions.append(belief > 0)
+        return np.array(decisions, dtype=np.int64)
