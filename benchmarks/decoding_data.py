@@ -1,11 +1,18 @@
-"""The public recordings, as the decoding benchmarks read them."""
+"""The public recordings and the simulated patient, as the decoding benchmarks read them."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from random import Random
 
+import numpy as np
+
+from clinic.devices.simulator.patient import Person, SimulatedPatient
+from clinic.dsp.channels import Channel
 from clinic.formats.readers import read_recording
+from clinic.formats.recording import Event, Recording
 from clinic.paradigms.evaluation import Day
+from clinic.paradigms.protocol import Protocol
 
 PHYSIONET_EVENTS = {"T0": "rest", "T1": "imagery", "T2": "imagery"}
 
@@ -24,3 +31,21 @@ def adapt(paths: Iterable[Path]) -> Day:
 
 def frozen(paths: Iterable[Path]) -> Day:
     return Day(False, adapt(paths).runs)
+
+
+def simulated_runs(
+    protocol: Protocol, person: Person, sites: Sequence[str], n_runs: int, rate_hz: float
+) -> list[tuple[str, Recording]]:
+    """Give one day's runs, with the cues of live trials."""
+    patient, runs = SimulatedPatient(person, sites, rate_hz), []
+    for number in range(n_runs):
+        events, blocks, time_s = [], [], 0.0
+        for trial in protocol.timing.trials(protocol.course.trials, Random(number)):
+            for phase in trial:
+                patient.hear(phase.cue)
+                blocks.append(patient.samples(round(phase.length_s * rate_hz)))
+                events.append(Event(time_s, phase.cue, phase.length_s))
+                time_s += phase.length_s
+        run = Recording(rate_hz, tuple(map(Channel, sites)), np.vstack(blocks), tuple(events))
+        runs.append((f"Simulated run {number + 1}", run))
+    return runs
