@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
-from clinic.dsp.channels import Hand, motor_site
+from clinic.dsp.channels import Hand, mirrored, motor_site
 from clinic.paradigms.contract import Paradigm
 from clinic.paradigms.events import Phase, Trial
 from clinic.paradigms.scoring import Rhythm, Score, Tally, rhythms
@@ -21,6 +21,11 @@ class Summary:
     trials: int = 0
     void_trials: int = 0
     measures: tuple[Mapping[str, Any], ...] = ()  # of each trial that has any
+    # The same rhythms over the hemisphere on the trained hand's own side.
+    same_side_mu: Rhythm = field(default_factory=Rhythm)
+    same_side_beta: Rhythm = field(default_factory=Rhythm)
+    # Each trial's steps in each class, then its correct steps: accuracy's interval needs them.
+    counts: tuple[Sequence[int], ...] = ()
 
     @classmethod
     def of(cls, trials: Sequence[Trial], paradigm: Paradigm, hand: Hand) -> Self:
@@ -28,16 +33,28 @@ class Summary:
         void = sum(trial.void for trial in trials)
         score = Score.of(trials, paradigm.classes)
         measures = tuple(trial.measures for trial in trials if trial.measures)
-        return cls(score, bands["mu"], bands["beta"], len(trials) - void, void, measures)
+        same_side = rhythms(trials, paradigm.task_cue(hand), mirrored(motor_site(hand)))
+        counts = tuple(_counts(trial, paradigm.classes) for trial in trials if trial.phases)
+        return cls(
+            score, bands["mu"], bands["beta"], len(trials) - void, void, measures,
+            same_side["mu"], same_side["beta"], counts,
+        )  # fmt: skip
 
     @classmethod
     def from_json(cls, value: dict[str, Any]) -> Self:
         tallies = {name: Tally(**tally) for name, tally in value["score"]["tallies"].items()}
-        mu, beta = (
-            Rhythm(tuple(value[b]["rest"]), tuple(value[b]["task"])) for b in ("mu", "beta")
+        bands: dict[str, Any] = {
+            name: Rhythm(tuple(value[name]["rest"]), tuple(value[name]["task"]))
+            for name in ("mu", "beta", "same_side_mu", "same_side_beta")
+        }
+        return cls(
+            Score(tallies),
+            trials=value["trials"],
+            void_trials=value["void_trials"],
+            measures=tuple(value["measures"]),
+            counts=tuple(map(tuple, value["counts"])),
+            **bands,
         )
-        measures = tuple(value["measures"])
-        return cls(Score(tallies), mu, beta, value["trials"], value["void_trials"], measures)
 
     def __add__(self, other: "Summary") -> "Summary":
         return Summary(
@@ -47,6 +64,9 @@ class Summary:
             self.trials + other.trials,
             self.void_trials + other.void_trials,
             self.measures + other.measures,
+            self.same_side_mu + other.same_side_mu,
+            self.same_side_beta + other.same_side_beta,
+            self.counts + other.counts,
         )
 
 
@@ -64,6 +84,11 @@ class Delivery:
     latency_p99_ms: float | None = None
     lag_median_ms: float | None = None
     lag_p99_ms: float | None = None
+
+
+def _counts(trial: Trial, classes: Sequence[str]) -> tuple[int, ...]:
+    tallies = Score.of([trial], classes).tallies.values()
+    return (*(each.steps for each in tallies), *(each.correct_steps for each in tallies))
 
 
 def trial_row(run_id: int, trial: Trial) -> TrialRow:

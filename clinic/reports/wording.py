@@ -2,8 +2,14 @@
 
 from collections.abc import Iterable
 from datetime import date
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from clinic.reports.statistics import Estimate
 
 NOTHING = "–"
+TOO_LITTLE = "Too little data"
+NO_CHANGE = "No clear change"
 
 
 def percent(share: float | None) -> str:
@@ -14,6 +20,24 @@ def signed_percent(change: float | None) -> str:
     return (
         NOTHING if change is None else f"{round(change):+d}%".replace("-", "−").replace("+0", "0")
     )
+
+
+def signed(value: float, decimals: int = 1) -> str:
+    text = f"{value:+.{decimals}f}"
+    return text[1:] if float(text) == 0 else text.replace("-", "−")
+
+
+def with_interval(found: "Estimate | None", decimals: int = 1) -> str:
+    if found is None:
+        return NOTHING
+    value, low, high = (signed(each, decimals) for each in (found.value, *found.interval))
+    return f"{value} ({low} to {high})"
+
+
+def per_session(slope: "Estimate") -> str:
+    decimals = 1 if min(abs(slope.low), abs(slope.high)) >= 0.05 else 2
+    value, low, high = (signed(each, decimals) for each in (slope.value, *slope.interval))
+    return f"{value} points a session (95% interval {low} to {high})"
 
 
 def day(when: date | None) -> str:

@@ -1,0 +1,140 @@
+"""What a report is made of. These only describe; the screen and the PDF both draw from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from clinic.dsp.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Point:
+    """`interval` is drawn as a whisker, or along a curve as a band."""
+
+    x: float
+    y: float
+    interval: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    """A `line` has markers and a `curve` none. A `level` is a dash one unit wide at each point.
+
+    Each `tone` has its own colour, dash and marker, so a page in grey can still be read.
+    A series with no label is left out of the legend.
+    """
+
+    label: str
+    points: Sequence[Point]
+    style: Literal["line", "curve", "dots", "bars", "level"] = "line"
+    tone: Literal[0, 1, 2] = 0
+
+
+@dataclass(frozen=True)
+class Axis:
+    """It shows at least `covers`, and grows to hold the data. `unit` follows each tick's number.
+
+    An axis of `whole` numbers has half a unit to spare at each end. `names` replaces its ticks.
+    """
+
+    label: str = ""
+    unit: str = ""
+    covers: tuple[float, float] | None = None
+    whole: bool = False
+    names: Sequence[tuple[float, str]] = ()
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of the x axis, named above the plot."""
+
+    label: str
+    start: float
+    end: float
+    shaded: bool = True
+
+
+@dataclass(frozen=True)
+class Mark:
+    """An upright line at `x`. The legend names each label once."""
+
+    label: str
+    x: float
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    spans: Sequence[Span] = ()
+    marks: Sequence[Mark] = ()
+
+
+@dataclass(frozen=True)
+class TimeFrequency:
+    """`change` is (n_frequencies, n_times), in percent, with NaN where nothing is known."""
+
+    title: str
+    times_s: Floats
+    frequencies_hz: Floats
+    change: Floats
+    phases: Sequence[Mark]
+
+
+@dataclass(frozen=True)
+class Scalp:
+    """A change in percent at each electrode."""
+
+    title: str
+    change: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Small plots under one title. Charts share a legend, and maps share a colour scale."""
+
+    title: str
+    caption: str
+    panels: Sequence[Chart] | Sequence[TimeFrequency] | Sequence[Scalp]
+    across: int = 2
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `text_columns` are set flush left and may wrap; the rest hold figures."""
+
+    title: str
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+
+
+@dataclass(frozen=True)
+class Text:
+    title: str
+    paragraphs: Sequence[str]
+
+
+Block = Chart | Panels | Table | Text
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A tile at the top of the first page."""
+
+    label: str
+    value: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A question of the first page, its answer in a few words, and the numbers behind that."""
+
+    question: str
+    verdict: str
+    detail: str

@@ -1,0 +1,35 @@
+"""What a paradigm may supply to reports. Whatever it leaves out is told from accuracy alone."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from clinic.paradigms.events import Trial
+from clinic.records.history import Course, CourseSession
+from clinic.records.summaries import Summary
+from clinic.reports import accuracy
+from clinic.reports.figures import Block, Finding, Headline
+
+# Reads one session's trials, with their `detail`. Ask for a few sessions, not for all.
+TrialsOf = Callable[[CourseSession], Sequence[Trial]]
+
+
+@dataclass(frozen=True)
+class Sections:
+    """The course's functions are called only once a session has a trial, and so is `session`."""
+
+    # Up to three tiles, beside attendance.
+    headlines: Callable[[Course], Sequence[Headline]] = accuracy.headlines
+    # The first page's answers. The one about clinical scales is added for every paradigm.
+    findings: Callable[[Course], Sequence[Finding]] = accuracy.findings
+    # The first block goes on the first page, if there is room.
+    course: Callable[[Course, TrialsOf], Sequence[Block]] = lambda course, _: accuracy.charts(
+        course
+    )
+    # What fits on a one-page summary: about two charts.
+    session: Callable[[Course, CourseSession, TrialsOf], Sequence[Block]] = (
+        lambda course, session, _: accuracy.session_charts(session)
+    )
+    # The figures in the tables of sessions and of runs: a heading, and how to fill its cell.
+    columns: Sequence[tuple[str, Callable[[Summary], str]]] = accuracy.COLUMNS
+    # Sentences for the methods note.
+    method: str = ""

@@ -1,0 +1,178 @@
+"""Intervals and tests. Each function says what its unit of analysis is."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from clinic.dsp.arrays import Floats
+
+CONFIDENCE = 0.95
+FEWEST_FOR_TREND = 4
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its 95% confidence interval."""
+
+    value: float
+    low: float
+    high: float
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    @property
+    def sign(self) -> int:
+        """1 or -1 when the whole interval lies on that side of zero, and otherwise 0."""
+        return (self.low > 0) - (self.high < 0)
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """The later group less the earlier, and the same in standard deviations (Hedges' g)."""
+
+    difference: Estimate
+    effect_size: Estimate
+
+
+@dataclass(frozen=True)
+class Effect:
+    """One line of an analysis of variance."""
+
+    df: int
+    residual_df: int
+    f: float
+    p: float
+    partial_eta_squared: float
+
+
+def mean(values: Sequence[float]) -> Estimate | None:
+    """Give Student's interval, for two or more independent values."""
+    if len(values) < 2:
+        return None
+    error = np.std(values, ddof=1) / math.sqrt(len(values))
+    return _student(np.mean(values), error, len(values) - 1)
+
+
+def proportion(hits: float, total: float) -> Estimate:
+    """Give Wilson's interval of a share from 0 to 1, for one or more independent attempts."""
+    share, spread = hits / total, special.ndtri((1 + CONFIDENCE) / 2) ** 2 / total
+    centre = (share + spread / 2) / (1 + spread)
+    half = math.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
+    return Estimate(share, max(0.0, float(centre - half)), min(1.0, float(centre + half)))
+
+
+def balanced_share(steps: Floats, correct: Floats) -> Estimate | None:
+    """Give balanced accuracy from counts of shape (n_trials, n_classes).
+
+    A trial's steps are not independent, so the variance is taken between trials.
+    """
+    count, totals = len(steps), steps.sum(axis=0)
+    if count < 3 or (steps > 0).sum(axis=0).min() < 2:
+        return None
+    shares = correct.sum(axis=0) / totals
+    pulls = ((correct - shares * steps) / totals).mean(axis=1)
+    error = math.sqrt(count / (count - 1) * (pulls**2).sum())
+    if error < 1e-12:
+        # Trials that all agree are not proof that the next one would.
+        return proportion(float(shares.mean()) * count, count)
+    found = _student(shares.mean(), error, count - 1)
+    return Estimate(found.value, max(0.0, found.low), min(1.0, found.high))
+
+
+def power_change(rest: Sequence[float], task: Sequence[float]) -> Estimate | None:
+    """Give ERD in percent from each trial's pair of powers.
+
+    The interval is the delta method's on the log of the ratio of means, so it stays above -100%.
+    """
+    if len(rest) < 3 or min(sum(rest), sum(task)) <= 0:
+        return None
+    before, during = np.array(rest), np.array(task)
+    pulls = during / during.mean() - before / before.mean()
+    error = pulls.std(ddof=1) / math.sqrt(len(rest))
+    log = _student(math.log(during.mean() / before.mean()), error, len(rest) - 1)
+    return Estimate(*(100 * math.expm1(each) for each in (log.value, log.low, log.high)))
+
+
+def slope(
+    x: Sequence[float], y: Sequence[float], groups: Sequence[Hashable] | None = None
+) -> Estimate | None:
+    """Give the least-squares slope, with one value a session. None means too few of them.
+
+    With `groups`, each has a level of its own, so a jump from one to the next is not a trend.
+    """
+    names = list(groups) if groups is not None else [None] * len(x)
+    index = {name: place for place, name in enumerate(dict.fromkeys(names))}
+    df = len(x) - len(index) - 1
+    if df < FEWEST_FOR_TREND - 2:
+        return None
+    group = np.array([index[name] for name in names])
+    across, up = (
+        np.array(values) - (np.bincount(group, values) / np.bincount(group))[group]
+        for values in (x, y)
+    )
+    value = across @ up / (across @ across)
+    error = math.sqrt(((up - value * across) ** 2).sum() / df / (across @ across))
+    # Rounding must not make a trend of values that are all the same.
+    return _student(value, max(error, 1e-9), df)
+
+
+def contrast(first: Sequence[float], last: Sequence[float]) -> Contrast | None:
+    """Give Welch's interval of the difference, and Hedges' g with his large-sample interval."""
+    if min(len(first), len(last)) < 3:
+        return None
+    sizes = np.array([len(first), len(last)])
+    variances = np.array([np.var(first, ddof=1), np.var(last, ddof=1)])
+    if variances.sum() < 1e-18:
+        return None
+    difference, parts, df = np.mean(last) - np.mean(first), variances / sizes, sizes.sum() - 2
+    welch_df = parts.sum() ** 2 / (parts**2 / (sizes - 1)).sum()
+    g = difference / math.sqrt(variances @ (sizes - 1) / df) * (1 - 3 / (4 * df - 1))
+    g_error = math.sqrt((1 / sizes).sum() + g**2 / (2 * sizes.sum()))
+    return Contrast(
+        _student(difference, math.sqrt(parts.sum()), welch_df), _student(g, g_error, math.inf)
+    )
+
+
+def two_way_anova(
+    cells: Sequence[tuple[Sequence[float], Sequence[float]]],
+) -> dict[str, Effect] | None:
+    """Take each person's values in two sessions. Sums of squares are of type II.
+
+    The effects are `session`, `person` and `interaction`.
+    """
+    groups = [group for pair in cells for group in pair]
+    values, sizes = np.concatenate(groups or [[]]), list(map(len, groups))
+    residual_df = len(values) - len(groups)
+    if len(cells) < 2 or min(sizes) < 1 or residual_df < 1:
+        return None
+    cell = np.repeat(np.arange(len(groups)), sizes)
+
+    def left_by(*factors: "np.typing.NDArray[np.int64]") -> float:
+        design = np.hstack([np.eye(factor.max() + 1)[factor] for factor in factors])
+        return float(((values - design @ np.linalg.lstsq(design, values)[0]) ** 2).sum())
+
+    session, person = cell % 2, cell // 2
+    additive = left_by(session, person)
+    residual = sum(float(np.var(group)) * len(group) for group in groups)
+    if residual < 1e-18:
+        return None
+    effects = {}
+    for name, squares, df in (
+        ("session", left_by(person) - additive, 1),
+        ("person", left_by(session) - additive, len(cells) - 1),
+        ("interaction", additive - residual, len(cells) - 1),
+    ):
+        f = max(0.0, squares) / df / (residual / residual_df)
+        p = float(special.fdtrc(df, residual_df, f))
+        effects[name] = Effect(df, residual_df, f, p, f * df / (f * df + residual_df))
+    return effects
+
+
+def _student(value: float | np.floating, error: float | np.floating, df: float) -> Estimate:
+    half = special.stdtrit(df, (1 + CONFIDENCE) / 2) * error
+    return Estimate(float(value), float(value - half), float(value + half))
