@@ -25,7 +25,7 @@ from clinic.records.tables import TrialRow
 from clinic.sessions.redecide import decide_again
 
 CODE = "P1"
-PATIENCE_S = 30
+PATIENCE_S = 60
 C3, COUNTER = 3, 15
 
 

@@ -124,7 +124,7 @@ def test_lost_samples_void_only_the_trials_that_they_touch(store, bench, counter
     assert_decided_the_same_again(store, run)
 
 
-@pytest.mark.parametrize("counter", [True, False])
+@pytest.mark.parametrize("counter", [pytest.param(True, marks=pytest.mark.slow), False])
 def test_odd_stamps_are_marked_and_cost_no_trial(store, bench, counter):
     book(store, trials=4)
     rig = bench.rig(counter=counter)

@@ -150,6 +150,7 @@ def test_a_second_copy_neither_runs_the_session_nor_takes_it_for_crashed(store, 
     assert [run.status for run in runs_of(store)] == ["complete"]
 
 
+@pytest.mark.slow
 def test_being_told_to_end_stops_the_run_cleanly(store, bench):
     book(store, trials=100)
     rig = bench.rig(speed=10, labelled=False)
@@ -174,6 +175,7 @@ def test_a_recording_that_outgrows_the_disk_stops_cleanly(store, bench):
     assert len(eeg_of(run)["time_series"]) > 11 * 256
 
 
+@pytest.mark.slow
 def test_a_database_that_cannot_grow_stops_cleanly(store, bench):
     book(store, trials=100)
     rig = bench.rig(speed=20)

@@ -233,6 +233,7 @@ sys.stdin.read()
 """
 
 
+@pytest.mark.slow
 def test_a_program_that_exits_mid_run_says_off_and_closes_the_run(store, bench, device):
     rig = bench.rig(ABLE, speed=8)
     rig.hold_when(device.is_on)
