@@ -1,9 +1,7 @@
-"""One session at a time for a patient, across all copies of the program on this computer."""
+"""One session at a time for a patient, across all copies of the program on all stations."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-
-from filelock import Timeout
+from contextlib import ExitStack, contextmanager
 
 from clinic.errors import ClinicError
 from clinic.records.patients import patient_row
@@ -13,19 +11,25 @@ from clinic.records.store import Store
 class PatientBusy(ClinicError):
     """A live program holds this patient."""
 
+    def __init__(self, code: str) -> None:
+        super().__init__(
+            f"A session of {code} is running now. Stop it first, in the window that started it."
+        )
+
 
 @contextmanager
 def claim(store: Store, code: str, wait_s: float = 1.0) -> Iterator[None]:
-    """Hold a patient. The short wait outlasts another program's look for crashed runs."""
+    """Hold a patient. The short wait outlasts another program's look for crashed runs.
+
+    The file lock holds while a server is away, and the server's where a share passes on none.
+    """
     with store.reading() as db:
-        lock = store.lock(f"patient-{patient_row(db, code).id}")
-    try:
-        lock.acquire(timeout=wait_s)
-    except Timeout as error:
-        raise PatientBusy(
-            f"A session of {code} is running now. Stop it first, in the window that started it."
-        ) from error
-    try:
+        name = f"patient-{patient_row(db, code).id}"
+    with ExitStack() as held:
+        with store.plain_errors():
+            try:
+                held.enter_context(store.lock(name).acquire(timeout=wait_s))
+                held.enter_context(store.database.holding(name, wait_s))
+            except TimeoutError as error:
+                raise PatientBusy(code) from error
         yield
-    finally:
-        lock.release()

@@ -2,25 +2,23 @@
 
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 from zoneinfo import ZoneInfo
 
 from filelock import FileLock
-from sqlalchemy import URL, Connection, create_engine, event
-from sqlalchemy.exc import DatabaseError, IntegrityError
+from sqlalchemy.exc import DBAPIError, IntegrityError
 from sqlalchemy.orm import Session
 
 from clinic.assets import MIGRATIONS
-from clinic.errors import ClinicError
 from clinic.records import schema, trail
+from clinic.records.database import Database
+from clinic.records.database_file import FileDatabase, unusable
 from clinic.records.roles import Role, User, check_role
 
 DATABASE = "clinic.sqlite"
-_BUSY_S = 30
-_PRAGMAS = ("foreign_keys = ON", "journal_mode = WAL", "synchronous = FULL", "secure_delete = ON")
 
 Clock = Callable[[], datetime]
 
@@ -34,10 +32,32 @@ def local_zone() -> ZoneInfo:
         return ZoneInfo("UTC")
 
 
+def database_of(folder: Path, url: str | None) -> Database:
+    """Give the server at `url`, or else the folder's own file. Nothing is opened yet."""
+    if not url:
+        return FileDatabase(folder / DATABASE)
+    from clinic.records.database_server import ServerDatabase
+
+    return ServerDatabase(url, folder / DATABASE)
+
+
+@contextmanager
+def plain_errors(database: Database, folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except IntegrityError:
+        raise
+    except (DBAPIError, sqlite3.DatabaseError) as error:
+        raise database.explain(getattr(error, "orig", None) or error) from error
+    except OSError as error:
+        raise unusable(folder, error.strerror or error) from error
+
+
 class Store:
     """Safe to share between threads. The folder and its database are made on first use.
 
-    Once the clinic has accounts, all work needs `accounts.sign_in` first.
+    Once the clinic has accounts, all work needs `accounts.sign_in` first. With a `url`, the
+    database is that PostgreSQL server's, and the folder is the one that its stations share.
     """
 
     def __init__(
@@ -46,33 +66,24 @@ class Store:
         clock: Clock = lambda: datetime.now(UTC),
         zone: ZoneInfo | None = None,
         migrations: Path = MIGRATIONS,
+        url: str | None = None,
     ) -> None:
         self.folder = folder.resolve()
         self.now = clock
         self.zone = zone or local_zone()
         self.user: User | None = None
-        self.station = ""  # names this computer's own settings, where a database is shared
-        database = self.folder / DATABASE
-        # hide_parameters keeps patients' names out of error messages, and so out of the log.
-        self._engine = create_engine(
-            URL.create("sqlite", database=str(database)),
-            connect_args={"timeout": _BUSY_S},
-            hide_parameters=True,
-        )
-        event.listen(self._engine, "connect", _configure)
-        event.listen(self._engine, "begin", _begin)
-        with self._plain_errors():
-            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if not database.exists():
-                with suppress(OSError):  # a share or a memory stick may know no permissions
-                    self.folder.chmod(0o700)
-            if schema.stored_revision(database, migrations) == schema.revisions(migrations)[-1]:
-                return
-            with self.lock("schema"):
-                revision = schema.stored_revision(database, migrations)
-                if revision not in (None, schema.revisions(migrations)[-1]):
-                    schema.save_copy(database, str(revision), self.now())
-                schema.upgrade(self._engine, migrations)
+        self.database = database_of(self.folder, url)
+        self.station = self.database.station  # names this computer's own settings on a server
+        self._engine = self.database.engine
+        try:
+            with self.plain_errors():
+                self.database.prepare_folder()
+                if not schema.is_current(self.database, migrations):
+                    with self.lock("schema"):
+                        schema.upgrade(self.database, migrations, self.folder / "backups", clock())
+        except BaseException:
+            self._engine.dispose()
+            raise
 
     def __enter__(self) -> Self:
         return self
@@ -90,7 +101,7 @@ class Store:
 
     @contextmanager
     def reading(self, need: Role | None = "operator") -> Iterator[Session]:
-        with self._plain_errors(), Session(self._engine) as db:
+        with self.plain_errors(), Session(self._engine) as db:
             check_role(db, self.user, need)
             yield db
 
@@ -102,7 +113,7 @@ class Store:
         a run's trials go without one. What keeps a run needs no role, so that nothing is lost.
         """
         engine = self._engine.execution_options(writing=True)
-        with self._plain_errors(), Session(engine) as db, db.begin():
+        with self.plain_errors(), Session(engine) as db, db.begin():
             check_role(db, self.user, need)
             if action:
                 trail.watch(db)
@@ -118,37 +129,15 @@ class Store:
         """For a screen to leave out what would be refused."""
         return self.user is None or self.user.may(need)
 
+    def caution(self) -> str | None:
+        """Say what is unwise about where the records are kept."""
+        with self.plain_errors():
+            return self.database.caution()
+
     def forget_deleted(self) -> None:
-        """Empty the write-ahead log, which still holds the pages of rows that were deleted."""
-        with self._plain_errors(), closing(self._engine.raw_connection()) as connection:
-            connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        """Clear away what the database still keeps of rows that were deleted."""
+        with self.plain_errors():
+            self.database.forget_deleted()
 
-    @contextmanager
-    def _plain_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except IntegrityError:
-            raise
-        except (DatabaseError, sqlite3.DatabaseError, OSError) as error:
-            cause = getattr(error, "orig", None) or getattr(error, "strerror", None) or error
-            if getattr(cause, "sqlite_errorname", "") in ("SQLITE_NOTADB", "SQLITE_CORRUPT"):
-                raise ClinicError(
-                    f"The database {self.folder / DATABASE} is damaged: {cause}. "
-                    "Keep it, and put the latest backup in its place."
-                ) from error
-            raise ClinicError(
-                f"The data folder {self.folder} cannot be used: {cause}. "
-                "Check that it is a folder you may write to, and that its disk is not full."
-            ) from error
-
-
-def _configure(connection: sqlite3.Connection, _: Any) -> None:
-    connection.isolation_level = None  # we begin transactions ourselves
-    for pragma in _PRAGMAS:
-        connection.execute(f"PRAGMA {pragma}")
-
-
-def _begin(connection: Connection) -> None:
-    # A writer takes its turn before it reads, so what it checks still holds when it saves.
-    writing = connection.get_execution_options().get("writing")
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+    def plain_errors(self) -> AbstractContextManager[None]:
+        return plain_errors(self.database, self.folder)

@@ -302,8 +302,20 @@ def _add_triggers() -> None:
         ("audit_never_changes", f"UPDATE OF {kept} ON audit", "", _APPEND_ONLY),
         ("audit_only_forgets", "UPDATE ON audit", "WHEN (NEW.details IS NOT NULL)", _APPEND_ONLY),
     ]
-    for name, change, when, message in refusals:
+    on_server = op.get_bind().dialect.name == "postgresql"
+    if on_server:
         op.execute(
-            f"CREATE TRIGGER {name} BEFORE {change} FOR EACH ROW {when} "
-            f"BEGIN SELECT RAISE(ABORT, '{message}'); END"
+            "CREATE OR REPLACE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
+            "RAISE integrity_constraint_violation USING MESSAGE = TG_ARGV[0]; END $$"
         )
+        op.execute(
+            "CREATE TRIGGER audit_never_empties BEFORE TRUNCATE ON audit "
+            f"EXECUTE FUNCTION refuse('{_APPEND_ONLY}')"
+        )
+    for name, change, when, message in refusals:
+        refusal = (
+            f"EXECUTE FUNCTION refuse('{message}')"
+            if on_server
+            else f"BEGIN SELECT RAISE(ABORT, '{message}'); END"
+        )
+        op.execute(f"CREATE TRIGGER {name} BEFORE {change} FOR EACH ROW {when} {refusal}")

@@ -35,9 +35,10 @@ POWERS = {
 class Ward:
     """A clinic in Berlin with a clock that a test turns, and runs that need no EEG."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, url=None):
+        self.url = url
         self.now = datetime(2025, 3, 24, 8, tzinfo=UTC)
-        self.store = Store(folder, lambda: self.now, ZoneInfo("Europe/Berlin"))
+        self.store = Store(folder, lambda: self.now, ZoneInfo("Europe/Berlin"), url=url)
 
     def wait(self, **length):
         self.now += timedelta(**length)
@@ -86,8 +87,12 @@ def empty_folder(tmp_path_factory):
 
 
 @pytest.fixture
-def ward(empty_folder, tmp_path):
-    ward = Ward(shutil.copytree(empty_folder, tmp_path / "data"))
+def ward(request, empty_folder, tmp_path):
+    """With --postgres it is on a server, unless the test is marked `sqlite`."""
+    if request.config.getoption("postgres") and not request.node.get_closest_marker("sqlite"):
+        ward = Ward(tmp_path / "data", request.getfixturevalue("url"))
+    else:
+        ward = Ward(shutil.copytree(empty_folder, tmp_path / "data"))
     with ward.store:
         yield ward
 

@@ -1,0 +1,67 @@
+"""What a `Store` asks of its database, which is a file or a server."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Protocol
+
+from sqlalchemy import Connection, Engine
+
+from clinic.errors import ClinicError
+
+# Stands in a data folder whose database is on a server, so that no station starts an empty one.
+ON_SERVER = "on-a-server.txt"
+
+# Told how much of a total is done. It cancels the work by raising.
+Progress = Callable[[int, int], None]
+
+
+def unwatched(done: int, total: int) -> None:
+    """The progress of work that nobody follows."""
+
+
+class Damaged(ClinicError):
+    """The database is there, but cannot be read as a clinic's."""
+
+
+class ServerAway(ClinicError):
+    """The server does not answer. The same call may work later."""
+
+
+class Database(Protocol):
+    """A transaction with the execution option `writing` waits until no other writer is at work."""
+
+    engine: Engine
+    name: str  # for messages; never holds a password
+    station: str
+
+    def prepare_folder(self) -> None:
+        """Make the data folder, or refuse one that does not go with this database."""
+
+    def caution(self) -> str | None:
+        """Say what is unwise about the way it is set up."""
+
+    def stored_revision(self) -> str | None:
+        """Give None for a new database, and refuse another program's."""
+
+    def migrating(self) -> AbstractContextManager[Connection]:
+        """Give a writing transaction in which tables may be altered."""
+
+    def save_copy(self, path: Path, migrations: Path, progress: Progress) -> None:
+        """Write it, as of one moment, to a new SQLite file. Writers do not have to wait."""
+
+    def holding(self, name: str, wait_s: float) -> AbstractContextManager[None]:
+        """Hold a lock that all stations see, or raise TimeoutError."""
+
+    def sees_all_locks(self) -> bool:
+        """Whether a free lock proves that another computer's program has died."""
+
+    def require_alone(self) -> None:
+        """Close this program's connections, and refuse if another program has any."""
+
+    def faults(self, connection: Connection) -> Iterator[str]: ...
+
+    def forget_deleted(self) -> None: ...
+
+    def explain(self, cause: BaseException) -> ClinicError:
+        """Put the driver's error into plain words."""

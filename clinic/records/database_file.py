@@ -1,0 +1,155 @@
+"""The default database: an SQLite file in the data folder."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, create_engine, event
+
+from clinic.errors import ClinicError
+from clinic.records.database import ON_SERVER, Damaged, Progress
+from clinic.records.shares import is_on_share
+
+_BUSY_S = 30
+_PRAGMAS = ("foreign_keys = ON", "journal_mode = WAL", "synchronous = FULL", "secure_delete = ON")
+
+
+class FileDatabase:
+    def __init__(self, path: Path) -> None:
+        self.path, self.name, self.station = path, str(path), ""
+        # hide_parameters keeps patients' names out of error messages, and so out of the log.
+        self.engine = create_engine(
+            URL.create("sqlite", database=str(path)),
+            connect_args={"timeout": _BUSY_S},
+            hide_parameters=True,
+        )
+        event.listen(self.engine, "connect", _configure)
+        event.listen(self.engine, "begin", _begin)
+
+    def prepare_folder(self) -> None:
+        folder = self.path.parent
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if self.path.exists():
+            return
+        if (folder / ON_SERVER).exists():
+            raise ClinicError(
+                f"The clinic in {folder} keeps its records on a server. Set CLINIC_DATABASE_URL."
+            )
+        with suppress(OSError):  # a share or a memory stick may know no permissions
+            folder.chmod(0o700)
+
+    def caution(self) -> str | None:
+        if not is_on_share(self.path.parent):
+            return None
+        return (
+            f"The data folder {self.path.parent} is on a network share, where its database can "
+            "be damaged. Move it to a local disk, or use a server: clinic move-to-server --help"
+        )
+
+    def stored_revision(self) -> str | None:
+        if not self.path.exists():
+            return None
+        # With no log beside it, a read-only opening would leave one; the other writes nothing.
+        mode = "ro" if self.path.with_name(f"{self.path.name}-wal").exists() else "rw"
+        address = f"{self.path.as_uri()}?mode={mode}"
+        with closing(sqlite3.connect(address, _BUSY_S, uri=True)) as connection:
+            tables = [name for (name,) in connection.execute("SELECT name FROM sqlite_master")]
+            if not tables:
+                return None
+            if "alembic_version" not in tables:
+                raise Damaged(f"{self.path} is not a BCI Clinic database. Choose another folder.")
+            found = connection.execute("SELECT max(version_num) FROM alembic_version").fetchone()
+        if found[0] is None:
+            raise self._damaged("it does not say which release made it")
+        return str(found[0])
+
+    @contextmanager
+    def migrating(self) -> Iterator[Connection]:
+        try:
+            with self.engine.execution_options(writing=True).connect() as connection:
+                # SQLite alters a table by copying it and dropping the old one, which foreign keys
+                # forbid. They can be switched only outside a transaction, so are checked last.
+                connection.connection.cursor().execute("PRAGMA foreign_keys = OFF")
+                with connection.begin():
+                    yield connection
+                    if orphan := connection.exec_driver_sql("PRAGMA foreign_key_check").first():
+                        raise ValueError(f"a row of {orphan[0]} would lose its row of {orphan[2]}")
+        finally:
+            self.engine.dispose()  # so that nothing else gets the connection without foreign keys
+
+    def save_copy(self, path: Path, migrations: Path, progress: Progress) -> None:
+        with (
+            closing(sqlite3.connect(self.path, _BUSY_S, isolation_level=None)) as source,
+            closing(sqlite3.connect(path)) as target,
+        ):
+            # Outside a transaction, each write by another program would start the copy again.
+            source.execute("BEGIN")
+            source.execute("SELECT count(*) FROM sqlite_master").fetchone()
+            source.backup(target, pages=1024, progress=lambda *_: progress(0, 0))
+
+    def holding(self, name: str, wait_s: float) -> AbstractContextManager[None]:
+        return nullcontext()  # there is one station, and its file locks are enough
+
+    def sees_all_locks(self) -> bool:
+        return False
+
+    def require_alone(self) -> None:
+        self.engine.dispose()
+        if not self.path.exists():
+            return
+        try:
+            with closing(sqlite3.connect(self.path, 1, isolation_level=None)) as connection:
+                connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+                connection.execute("BEGIN EXCLUSIVE")
+        except sqlite3.DatabaseError as error:
+            # One that is too damaged to be locked is too damaged for another program to use.
+            if error.sqlite_errorname.startswith("SQLITE_BUSY"):
+                raise ClinicError(
+                    f"Another program has {self.path} open. Close BCI Clinic, and try again."
+                ) from error
+
+    def faults(self, connection: Connection) -> Iterator[str]:
+        for (finding,) in connection.exec_driver_sql("PRAGMA integrity_check(20)").all():
+            if finding != "ok":
+                yield f"The database {self.path} is damaged: {' '.join(finding.split())}."
+        for table, row, other, _ in connection.exec_driver_sql("PRAGMA foreign_key_check").all():
+            yield f"The database is damaged: row {row} of {table} has lost its row of {other}."
+
+    def forget_deleted(self) -> None:
+        """Empty the write-ahead log, which still holds the pages of rows that were deleted."""
+        with closing(self.engine.raw_connection()) as connection:
+            connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+    def explain(self, cause: BaseException) -> ClinicError:
+        kind = getattr(cause, "sqlite_errorname", "")
+        garbled = str(cause).startswith(("no such ", "Could not decode", "unsupported file"))
+        if garbled or kind.startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
+            return self._damaged(cause)
+        return unusable(self.path.parent, cause)
+
+    def _damaged(self, cause: object) -> Damaged:
+        return Damaged(
+            f"The database {self.path} is damaged: {cause}. "
+            "Bring back the latest backup with: clinic restore FILE --replace"
+        )
+
+
+def unusable(folder: Path, cause: object) -> ClinicError:
+    return ClinicError(
+        f"The data folder {folder} cannot be used: {cause}. "
+        "Check that it is a folder you may write to, and that its disk is not full."
+    )
+
+
+def _configure(connection: sqlite3.Connection, _: Any) -> None:
+    connection.isolation_level = None  # we begin transactions ourselves
+    for pragma in _PRAGMAS:
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def _begin(connection: Connection) -> None:
+    # A writer takes its turn before it reads, so what it checks still holds when it saves.
+    writing = connection.get_execution_options().get("writing")
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
