@@ -21,6 +21,7 @@ from clinic.errors import ClinicError
 if TYPE_CHECKING:
     from clinic.dsp.channels import Hand
     from clinic.paradigms.evaluation import Evaluation
+    from clinic.paradigms.protocol import Protocol
     from clinic.paradigms.scoring import Score
 
 _ADAPT, _FROZEN = "--adapt", "--frozen"
@@ -109,10 +110,11 @@ def command(
         _write_decisions(result, decisions)
     summary = {"protocol": protocol.name, "decoder": protocol.decoder.name, "hand": hand}
     if as_json:
-        print_json(summary | _details(result))
+        print_json(summary | _details(result, protocol))
     else:
         click.echo("Protocol {protocol}, decoder {decoder}, {hand} hand".format_map(summary))
         _print_days(result)
+        _print_own_figures(result, protocol)
 
 
 def _check_target(path: Path, files: Sequence[str]) -> None:
@@ -135,12 +137,13 @@ def _write_decisions(result: "Evaluation", path: Path) -> None:
         raise ClinicError(f"{path} cannot be written: {error.strerror}.") from error
 
 
-def _details(result: "Evaluation") -> dict[str, Any]:
+def _details(result: "Evaluation", protocol: "Protocol") -> dict[str, Any]:
     days = [
         {
             "day": number,
             "mode": "adaptive" if day.adaptive else "frozen",
             **_figures(day.score),
+            **{figure.key: figure.value for figure in protocol.rules.figures(day.measures)},
             "runs": [
                 {"file": run.file, "rate": run.rate_hz, **_figures(run.score)} for run in day.runs
             ],
@@ -159,6 +162,15 @@ def _figures(score: "Score") -> dict[str, float | None]:
         "chance_line": score.chance_line,
         "artefact_share": score.artefact_share,
     }
+
+
+def _print_own_figures(result: "Evaluation", protocol: "Protocol") -> None:
+    days = enumerate((protocol.rules.figures(day.measures) for day in result.days), 1)
+    if found := {number: figures for number, figures in days if figures}:
+        click.echo()
+        labels = (figure.label for figure in found[min(found)])
+        rows = [(number, *(f.text for f in figures)) for number, figures in found.items()]
+        print_table(("Day", *labels), rows)
 
 
 def _print_days(result: "Evaluation") -> None:

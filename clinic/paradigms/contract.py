@@ -9,7 +9,7 @@ from clinic.decoders.contract import Settings
 from clinic.decoders.state import State
 from clinic.dsp.arrays import Floats
 from clinic.dsp.channels import Hand
-from clinic.paradigms.events import Cue, Notice, Output, Step
+from clinic.paradigms.events import REST, Cue, Notice, Output, Step
 
 if typing.TYPE_CHECKING:
     from clinic.formats.recording import Recording
@@ -32,6 +32,7 @@ class Place:
     session: int = 1
     run: int = 1
     adaptive: bool = True
+    painted: bool = False  # a display times the stimuli, and reports when it painted each
 
 
 class Timing(Settings):
@@ -48,6 +49,11 @@ class Timing(Settings):
     def runs(self, planned: int, adaptive: bool) -> int:
         """Give the number of runs in a session; `planned` is the `[course]` table's."""
         return planned
+
+    @property
+    def training(self) -> list[list[Sequence[PlannedPhase]]]:
+        """The trials of each run of an adaptive session, if they are not the usual ones."""
+        return []
 
 
 class Feedback(typing.Protocol):
@@ -90,6 +96,28 @@ class MakeSignalPath(typing.Protocol):
 
 
 @dataclass(frozen=True)
+class Figure:
+    """One of a paradigm's own results. `key` names it in JSON, and `style` is a format spec."""
+
+    key: str
+    label: str
+    value: float | None
+    style: str
+
+    @property
+    def text(self) -> str:
+        return "-" if self.value is None else format(self.value, self.style)
+
+
+@dataclass(frozen=True)
+class Readiness:
+    """Whether what has been learnt is good enough to go on with, and a few sentences on why."""
+
+    good: bool
+    text: str
+
+
+@dataclass(frozen=True)
 class Paradigm:
     classes: tuple[str, ...]
     timing: type[Timing]
@@ -101,3 +129,14 @@ class Paradigm:
     file_cues: Callable[["Protocol", "Recording", Mapping[str, str], str], "FileCues"]
     # The decoders that a protocol of this paradigm may name.
     decoders: tuple[str, ...]
+    # Those that its `[switch]` table may name. It must have that table if there are any.
+    switch_decoders: tuple[str, ...] = ()
+    # The cue that comes before each task phase.
+    rest_cue: str = REST
+    # The sounds that the patient must be able to hear.
+    sounds: tuple[str, ...] = ()
+    # The part of a protocol that `clinic evaluate` tries.
+    evaluated: Callable[["Protocol"], "Protocol"] = lambda protocol: protocol
+    # Results from the measures of any number of trials.
+    figures: Callable[[Sequence[Mapping[str, typing.Any]]], list[Figure]] = lambda measures: []
+    readiness: Callable[["Protocol", State], Readiness | None] = lambda protocol, learnt: None

@@ -26,6 +26,27 @@ from clinic.paradigms.trials import POWER_WINDOW_S, Seen, TrialBook
 IMAGERY_DECODERS = ("riemann", "apnn", "lda", "qda", "gmm")
 
 
+class StepClock:
+    """Gathers (n_samples, n_sites) chunks into whole steps."""
+
+    def __init__(self, n_sites: int, rate_hz: float) -> None:
+        self.pending = np.empty((0, n_sites))
+        self.now = 0  # the count of samples given out
+        self._rate_hz = rate_hz
+        self._n_steps = 0
+
+    def __call__(self, samples: Floats) -> Iterator[Floats]:
+        self.pending = np.vstack([self.pending, samples])
+        while len(self.pending) >= (length := self._step_end(self._n_steps + 1) - self.now):
+            self._n_steps += 1
+            self.now += length
+            raw, self.pending = self.pending[:length], self.pending[length:]
+            yield np.ascontiguousarray(raw)
+
+    def _step_end(self, number: int) -> int:
+        return int(number * STEP_S * self._rate_hz + 1e-6)
+
+
 class Engine:
     """One run. `learnt` is the state in a snapshot; `carried` is from today's previous run."""
 
@@ -42,7 +63,6 @@ class Engine:
     ) -> None:
         carried = carried or State()
         channels = tuple(site for site in sites if site != EOG)
-        self._rate_hz = rate_hz
         self._classes = protocol.rules.classes
         self._eeg = [sites.index(site) for site in channels]
         self._eog = sites.index(EOG) if EOG in sites and protocol.signal.blink_canceller else None
@@ -58,29 +78,25 @@ class Engine:
         self._decoder = make_decoder(protocol.decoder.name, protocol.decoder.settings, setup)
         learn = self._decoder.learn if adaptive else None
         self._book = TrialBook(self._classes, channels, rate_hz, self._decoder.weigh, learn)
-        self._pending = np.empty((0, len(sites)))
+        self._clock = StepClock(len(sites), rate_hz)
         self._recent = np.empty((0, len(channels)))
         self._was_spoilt = False
-        self._n_steps = 0
-        self._n_used = 0
+        # While set, the signal is decided as ever, but is not taken as typical of today.
+        self.unusual = False
 
     def cue(self, cue: Cue) -> None:
         self._book.cue(cue)
 
     def decide(self, samples: Floats) -> Iterator[Output]:
-        self._pending = np.vstack([self._pending, samples])
-        while len(self._pending) >= (length := self._step_end(self._n_steps + 1) - self._n_used):
-            self._n_steps += 1
-            self._n_used += length
-            raw, self._pending = self._pending[:length], self._pending[length:]
-            yield from self._step(np.ascontiguousarray(raw))
+        for raw in self._clock(samples):
+            yield from self._step(raw)
 
     def feed(self, samples: Floats) -> list[Output]:
         """Decide, and give all the outputs at once."""
         return list(self.decide(samples))
 
     def finish(self) -> list[Output]:
-        end = self._n_used + len(self._pending)
+        end = self._clock.now + len(self._clock.pending)
         return [*self._book.advance(end), *self._book.complete(end), *self._book.abandon(end)]
 
     def learnt(self) -> State:
@@ -93,11 +109,12 @@ class Engine:
             decoder=self._decoder.carried(),
         )
 
-    def _step_end(self, number: int) -> int:
-        return int(number * STEP_S * self._rate_hz + 1e-6)
+    def _judged(self, eeg: Floats) -> Floats:
+        """Give the part of a step's signal in which artefacts are looked for."""
+        return eeg
 
     def _step(self, raw: Floats) -> Iterator[Output]:
-        now = self._n_used
+        now = self._clock.now
         yield from self._book.advance(now)
         raw, mended = self._fill(raw)
         filtered = self._filter(raw)
@@ -105,11 +122,11 @@ class Engine:
         if self._eog is not None:
             eeg = self._canceller(eeg, filtered[:, self._eog])
         flat = not np.ptp(raw[:, self._eeg], axis=0).any()
-        spoilt = flat or mended or self._gate(eeg)
+        spoilt = flat or mended or self._gate(self._judged(eeg))
         # A window is longer than a step, so it still holds the step before.
         artefact, self._was_spoilt = spoilt or self._was_spoilt, spoilt
 
-        features = self._decoder.observe(eeg, artefact)
+        features = self._decoder.observe(eeg, artefact or self.unusual)
         decision = None if features is None or flat else self._decoder.decide(features)
         yield Step(now, NONE if decision is None else self._classes[decision.label], artefact)
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from clinic.decoders.state import State
 from clinic.dsp.channels import EOG, Hand
 from clinic.errors import ClinicError
 from clinic.formats.recording import Recording
 from clinic.paradigms.contract import SignalPath
-from clinic.paradigms.events import Output, Step, Trial
+from clinic.paradigms.events import BLOCK, Notice, Output, Step, Trial
 from clinic.paradigms.file_cues import FileCues
 from clinic.paradigms.montage import Montage, choose_montage
 from clinic.paradigms.protocol import Protocol
@@ -40,6 +41,8 @@ class RunResult:
         """Give the time of the newest sample used, the kind and the decision, in time order."""
         rows = [(s.sample, "step", s.decision) for s in self.outputs if isinstance(s, Step)]
         rows += [(p.decided, "trial", p.verdict) for trial in self.trials for p in trial.phases]
+        notices = (output for output in self.outputs if isinstance(output, Notice))
+        rows += [(n.sample, BLOCK, n.name) for n in notices if n.kind == BLOCK]
         for n_samples, kind, decision in sorted(rows):
             yield (n_samples - 1) / self.rate_hz, kind, decision
 
@@ -55,6 +58,10 @@ class DayResult:
     @property
     def score(self) -> Score:
         return sum((run.score for run in self.runs), Score())
+
+    @property
+    def measures(self) -> list[Mapping[str, Any]]:
+        return [trial.measures for run in self.runs for trial in run.trials]
 
 
 @dataclass(frozen=True)
@@ -73,6 +80,7 @@ def evaluate(
     progress: Callable[[int], None] = lambda n_samples: None,
 ) -> Evaluation:
     """Decide every run in turn. `progress` is told each further count of samples."""
+    protocol = protocol.rules.evaluated(protocol)
     sites, notes = _shared_sites(protocol, days)
     # Every file is checked before any is decided, so that a mistake shows at once.
     plans = [[_plan(protocol, sites, renamed, day, *run) for run in day.runs] for day in days]

@@ -8,7 +8,7 @@ from random import Random
 from clinic.decoders.contract import STEP_S
 from clinic.errors import ClinicError
 from clinic.formats.recording import Recording
-from clinic.paradigms.events import REST, Cue
+from clinic.paradigms.events import Cue
 from clinic.paradigms.protocol import Protocol
 
 
@@ -44,7 +44,8 @@ def cues_from_file(
     for trial in protocol.timing.trials(2, Random(0)):
         for phase in trial:
             usual_s.setdefault(phase.cue, phase.length_s)
-    known = {REST, *protocol.rules.classes}
+    rest = protocol.rules.rest_cue
+    known = {rest, *protocol.rules.classes}
     rate_hz, n_samples = recording.rate_hz, len(recording.samples)
     spans: list[tuple[int, int, str]] = []
     passed_over = Counter[str]()
@@ -61,20 +62,20 @@ def cues_from_file(
 
     cues: list[Cue] = []
     number = 1
-    following = [*spans[1:], (n_samples, n_samples, REST)]
+    following = [*spans[1:], (n_samples, n_samples, rest)]
     for (start, end, name), (limit, _, next_name) in zip(spans, following, strict=False):
-        in_trial = name != REST or next_name != REST
+        in_trial = name != rest or next_name != rest
         length = min(end, limit) - start
-        cues.append(Cue(start, name, length, number if in_trial else None, name != REST))
-        number += name != REST
+        cues.append(Cue(start, name, length, number if in_trial else None, name != rest))
+        number += name != rest
 
     listed = ", ".join(f"{name} ({count})" for name, count in passed_over.most_common(12))
     if number == 1:
-        tasks = " or ".join(name for name in protocol.rules.classes if name != REST)
+        tasks = " or ".join(name for name in protocol.rules.classes if name != rest)
         advice = f"Its other events are {listed}; rename them with --events." if listed else ""
         raise ClinicError(f"{source} has no {tasks} cue. {advice}".strip())
     scored = {cue.name for cue in cues if cue.trial and cue.length + 1 >= STEP_S * rate_hz}
-    if not scored - {REST}:
+    if not scored - {rest}:
         raise ClinicError(
             f"{source} has nothing to score: each of its task cues lasts under {STEP_S:g} s. "
             "Give the events their phases' lengths, or no length."

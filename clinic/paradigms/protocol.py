@@ -94,13 +94,14 @@ class Protocol(Settings):
     channels: ChannelPlan
     signal: SignalPlan = SignalPlan()
     decoder: DecoderPlan
+    switch: DecoderPlan | None = None
 
     @field_validator("timing", mode="before")
     @classmethod
     def _of_this_paradigm(cls, table: Any, info: ValidationInfo) -> Timing:
         if "paradigm" not in info.data:
             return Timing()
-        return paradigm(info.data["paradigm"]).timing.model_validate(table)
+        return paradigm(info.data["paradigm"]).timing.model_validate(table, context=info.context)
 
     @model_validator(mode="after")
     def _fits_one_recording(self) -> Self:
@@ -112,6 +113,15 @@ class Protocol(Settings):
     def _decoder_suits(self) -> Self:
         if self.decoder.name not in self.rules.decoders:
             raise ValueError(self._unsuited(self.decoder.name))
+        return self
+
+    @model_validator(mode="after")
+    def _switch_suits(self) -> Self:
+        known = self.rules.switch_decoders
+        if self.switch and not known:
+            raise ValueError(f"{self.paradigm} has no switch; take out the [switch] table")
+        if known and not (self.switch and self.switch.name in known):
+            raise ValueError(f"the [switch] table must name one of {', '.join(known)}")
         return self
 
     def _unsuited(self, decoder: str) -> str:
@@ -129,8 +139,13 @@ class Protocol(Settings):
 
     @property
     def session_s(self) -> float:
-        plan = self.course
-        return plan.runs * self.run_s + (plan.runs - 1) * plan.rest_between_runs_s
+        return self.length_s(adaptive=False)
+
+    def length_s(self, adaptive: bool) -> float:
+        """Give the length of a session, with its rests."""
+        runs, training = self.runs_in(adaptive), self.timing.training if adaptive else []
+        training_s = sum(phase.length_s for run in training for trial in run for phase in trial)
+        return (training_s or runs * self.run_s) + (runs - 1) * self.course.rest_between_runs_s
 
     def runs_in(self, adaptive: bool) -> int:
         return self.timing.runs(self.course.runs, adaptive)

@@ -8,6 +8,9 @@ from clinic.paradigms.contract import Paradigm
 PARADIGMS = {
     "grasp": "clinic.paradigms.grasp",
     "left-right": "clinic.paradigms.left_right",
+    "reach": "clinic.paradigms.reach",
+    "eye-switch": "clinic.paradigms.eye_switch",
+    "p300": "clinic.paradigms.p300",
 }
 
 

@@ -14,17 +14,20 @@ from clinic.dsp.erd import ERD_BANDS_HZ, erd_percent
 from clinic.paradigms.events import REST, Trial
 
 SIGNIFICANCE = 0.05
+# Selections among the same number of items are tallied together, under this and that number.
+_AMONG = "among/"
 
 
 @dataclass(frozen=True)
 class Tally:
-    """The counts of one class."""
+    """The counts of one class. A selection is one phase of one step, whatever its flashes."""
 
     steps: int = 0
     correct_steps: int = 0
     artefact_steps: int = 0
     phases: int = 0
     correct_phases: int = 0
+    flashes: int = 0
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
@@ -35,7 +38,8 @@ class Score:
     """Counts by class. Scores add up, so a session's is the sum of its runs'.
 
     A balanced figure is None until every class has been seen: with one class alone, a stuck
-    decoder would look perfect.
+    decoder would look perfect. Selections among items are not balanced, since a run need not
+    cue every item. Only those with a target count.
     """
 
     tallies: Mapping[str, Tally] = field(default_factory=dict)
@@ -44,10 +48,17 @@ class Score:
     def of(cls, trials: Iterable[Trial], classes: Sequence[str]) -> Self:
         tallies = dict.fromkeys(classes, Tally())
         for phase in (phase for trial in trials for phase in trial.phases):
+            if phase.cue not in tallies:
+                continue  # another decoder's, as the switch's are in reach
             right = int(phase.verdict == phase.cue)
-            tallies[phase.cue] += Tally(
-                phase.steps, phase.correct_steps, phase.artefact_steps, 1, right
-            )
+            if not phase.items:
+                tallies[phase.cue] += Tally(
+                    phase.steps, phase.correct_steps, phase.artefact_steps, 1, right
+                )
+            elif phase.cue.isdigit():
+                name = f"{_AMONG}{phase.items}"
+                selection = Tally(1, right, phase.artefact_steps, 1, right, phase.steps)
+                tallies[name] = tallies.get(name, Tally()) + selection
         return cls(tallies)
 
     def __add__(self, other: "Score") -> "Score":
@@ -81,7 +92,12 @@ class Score:
     @property
     def artefact_share(self) -> float | None:
         total = self.total
-        return total.artefact_steps / total.steps if total.steps else None
+        return total.artefact_steps / (total.flashes or total.steps) if total.steps else None
+
+    @property
+    def chance(self) -> float | None:
+        """The accuracy of guessing."""
+        return fmean(self._guesses) if self.tallies else None
 
     @property
     def chance_line(self) -> float | None:
@@ -90,7 +106,14 @@ class Score:
         Overlapping windows are not independent, so this counts phases, not steps.
         """
         phases = tuple(tally.phases for tally in self.tallies.values())
-        return _chance_line(phases) if phases and all(phases) else None
+        return _chance_line(phases, self._guesses) if phases and all(phases) else None
+
+    @property
+    def _guesses(self) -> tuple[float, ...]:
+        return tuple(
+            1 / (int(name.removeprefix(_AMONG)) if name.startswith(_AMONG) else len(self.tallies))
+            for name in self.tallies
+        )
 
     def _balanced(self, share: Callable[[Tally], float]) -> float | None:
         if not self.tallies or not all(tally.phases for tally in self.tallies.values()):
@@ -99,17 +122,16 @@ class Score:
 
 
 @lru_cache(maxsize=1024)
-def _chance_line(phases: tuple[int, ...]) -> float:
+def _chance_line(phases: tuple[int, ...], guesses: tuple[float, ...]) -> float:
     """Give the 95th percentile of balanced accuracy, when each class's hits are binomial.
 
     One binomial will not do for unequal classes: the rarer one's phases weigh more.
     """
-    p = 1 / len(phases)
     # Counted in whole parts, sums that are equal merge exactly. The cap bounds their number.
     parts = min(math.lcm(*phases), 1_000_000)
     sums: Floats = np.zeros(1)
     likelihoods: Floats = np.ones(1)
-    for n in phases:
+    for n, p in zip(phases, guesses, strict=True):
         hits = np.arange(n + 1)
         log_ways = np.append(0, np.cumsum(np.log((n - hits[:-1]) / hits[1:])))
         binomial = np.exp(log_ways + hits * math.log(p) + (n - hits) * math.log(1 - p))

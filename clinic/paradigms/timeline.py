@@ -1,9 +1,10 @@
 """The cues of a live run, on the clock of its samples."""
 
 from collections import deque
+from collections.abc import Sequence
 from random import Random
 
-from clinic.paradigms.contract import Place
+from clinic.paradigms.contract import Place, PlannedPhase
 from clinic.paradigms.events import Cue, Output
 from clinic.paradigms.protocol import Protocol
 
@@ -19,10 +20,15 @@ class Timeline:
     """
 
     def __init__(
-        self, protocol: Protocol, rate_hz: float, random: Random, place: Place | None = None
+        self,
+        protocol: Protocol,
+        rate_hz: float,
+        random: Random,
+        place: Place | None = None,
+        trials: Sequence[Sequence[PlannedPhase]] = (),
     ) -> None:
         self._rate_hz = rate_hz
-        self._trials = protocol.timing.trials(protocol.course.trials, random)
+        self._trials = trials or protocol.timing.trials(protocol.course.trials, random)
         self._done = 0
         self._started = 0
         self._last: Cue | None = None

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
-from datetime import date, datetime, time, timedelta
-from itertools import count, islice
+from datetime import date, datetime, time
+from itertools import islice
 from typing import Literal
 
 from sqlalchemy.orm import Session
@@ -13,15 +13,29 @@ from clinic.errors import ClinicError
 from clinic.paradigms.protocol import Protocol
 from clinic.records.claims import claim
 from clinic.records.patients import Patient, patient_row
+from clinic.records.rooms import room_id
+from clinic.records.slots import (
+    LONGEST_MINUTES,
+    Clash,
+    Slot,
+    closed_dates,
+    holders,
+    open_days,
+    refuse_clashes,
+)
 from clinic.records.snapshots import load_snapshot, snapshot_row, use_snapshot
 from clinic.records.store import Store
-from clinic.records.tables import CourseChangeRow, CourseRow, SessionRow
+from clinic.records.tables import CourseChangeRow, CourseRow, PatientRow, SessionRow
 from clinic.records.text import one_line, paragraphs
 
 WORKING_DAYS = (0, 1, 2, 3, 4)
 USUAL_TIME = time(10)
 SAFE_FLASHES_PER_SECOND = 3  # WCAG 2.3.1
 OPEN = ("planned", "started")
+ENDED_EARLY = "Course ended early"
+_LATER_TIMES = [
+    time(hour, minute) for hour in range(USUAL_TIME.hour, 22) for minute in (0, 15, 30, 45)
+]
 
 Mode = Literal["adaptive", "frozen"]
 
@@ -34,38 +48,26 @@ class DeviceOutput:
     max_on_s: float = 5.0
 
 
-def session_days(start: date, weekdays: Collection[int], sessions: int) -> list[date]:
-    """Give the first days on or after `start` that fall on the weekdays; Monday is 0."""
-    if not set(weekdays) & set(range(7)):
-        raise ClinicError("Choose at least one weekday.")
-    if not 1970 <= start.year < 2200:
-        raise ClinicError(f"{start} is not a possible start date. Check the year.")
-    days = (start + timedelta(offset) for offset in count())
-    return list(islice((day for day in days if day.weekday() in weekdays), sessions))
-
-
 def book_course(
     store: Store,
     code: str,
     protocol: Protocol,
     start: date,
     weekdays: Collection[int] = WORKING_DAYS,
-    at: time = USUAL_TIME,
+    at: time | None = None,
+    room: str = "",
+    minutes: int | None = None,
 ) -> int:
-    """Book all the sessions at one local time, and give the course's number."""
-    days = session_days(start, weekdays, protocol.course.sessions)
+    """Book all the sessions at one local time, and give the course's number.
+
+    With no time given, it is the first from the usual one on that is free on every day.
+    """
     with store.writing("Booked a course") as db:
         patient = patient_row(db, code)
         if patient.birth_date and start < patient.birth_date:
             raise ClinicError(f"The start date {start} is before the patient's birth date.")
-        if patient.archived:
-            raise ClinicError(f"{patient.code} is archived. Bring them back first.")
-        for other in patient.courses:
-            if other.protocol["name"] == protocol.name and _is_open(other):
-                raise ClinicError(
-                    f"{patient.code} already has an unfinished {protocol.name} course. "
-                    "Finish or end it before booking another."
-                )
+        refuse_new_course(patient, protocol.name)
+        slots = _free_slots(store, db, patient, protocol, start, weekdays, at, room, minutes)
         course = CourseRow(
             number=len(patient.courses) + 1,
             protocol=protocol.model_dump(mode="json"),
@@ -74,17 +76,42 @@ def book_course(
             weekdays=sorted(set(weekdays)),
             created_at=store.now(),
         )
-        course.sessions = [
-            SessionRow(
-                number=n,
-                booked_at=datetime.combine(day, at, store.zone),
-                minutes=math.ceil(protocol.session_s / 60),
-                status="planned",
-            )
-            for n, day in enumerate(days, 1)
-        ]
+        for number, slot in enumerate(slots, 1):
+            course.sessions.append(SessionRow(number=number, status="planned"))
+            slot.give_to(course.sessions[-1])
         patient.courses.append(course)
         return course.number
+
+
+def foresee_course(
+    store: Store,
+    code: str | None,
+    protocol: Protocol,
+    start: date,
+    weekdays: Collection[int],
+    at: time | None,
+    room: str,
+    minutes: int | None,
+) -> list[datetime]:
+    """Give the times that `book_course` would take now. No code stands for a new patient."""
+    with store.reading() as db:
+        patient = patient_row(db, code) if code else None
+        slots = _free_slots(store, db, patient, protocol, start, weekdays, at, room, minutes)
+    return [slot.start.astimezone(store.zone) for slot in slots]
+
+
+def usual_minutes(protocol: Protocol) -> int:
+    return min(max(1, math.ceil(protocol.session_s / 60)), LONGEST_MINUTES)
+
+
+def refuse_new_course(patient: PatientRow, protocol: str) -> None:
+    if patient.archived:
+        raise ClinicError(f"{patient.code} is archived. Bring them back first.")
+    if any(other.protocol["name"] == protocol and is_open(other) for other in patient.courses):
+        raise ClinicError(
+            f"{patient.code} already has an unfinished {protocol} course. "
+            "Finish or end it before booking another."
+        )
 
 
 def make_adaptive(
@@ -92,9 +119,7 @@ def make_adaptive(
 ) -> None:
     with store.writing("Made a session adaptive") as db:
         row = course_row(db, code, course)
-        session = next((s for s in row.sessions if s.number == session_number), None)
-        if session is None:
-            raise ClinicError(f"This course has sessions 1 to {len(row.sessions)} only.")
+        session = session_row(row, session_number)
         if session.status != "planned":
             raise ClinicError(
                 f"Session {session_number} is {session.status}. Only a planned one can be changed."
@@ -123,13 +148,13 @@ def end_course(store: Store, code: str, reason: str, course: int | None = None) 
     """Cancel the sessions that are left. All that was recorded is kept."""
     with claim(store, code), store.writing("Ended a course") as db:
         row = course_row(db, code, course)
-        if not _is_open(row):
+        if not is_open(row):
             raise ClinicError("This course has no sessions left.")
         for session in row.sessions:
             if session.status in OPEN:
                 session.status = "done" if has_scores(session) else "cancelled"
                 session.carried = None
-        _note(store, db, row, "Course ended early", reason)
+        _note(store, db, row, ENDED_EARLY, reason)
 
 
 def set_device_output(
@@ -179,6 +204,12 @@ def course_row(db: Session, code: str, number: int | None) -> CourseRow:
     return patient.courses[-1 if number is None else number - 1]
 
 
+def session_row(course: CourseRow, number: int) -> SessionRow:
+    if not 1 <= number <= len(course.sessions):
+        raise ClinicError(f"This course has sessions 1 to {len(course.sessions)} only.")
+    return course.sessions[number - 1]
+
+
 def session_modes(course: CourseRow) -> dict[int, Mode]:
     """Give each session's mode by its number, foreseeing those that have not started.
 
@@ -200,8 +231,37 @@ def has_scores(session: SessionRow) -> bool:
     return any(trial.phases for run in session.runs for trial in run.trials)
 
 
-def _is_open(course: CourseRow) -> bool:
+def is_open(course: CourseRow) -> bool:
     return any(session.status in OPEN for session in course.sessions)
+
+
+def _free_slots(
+    store: Store,
+    db: Session,
+    patient: PatientRow | None,
+    protocol: Protocol,
+    start: date,
+    weekdays: Collection[int],
+    at: time | None,
+    room: str,
+    minutes: int | None,
+) -> list[Slot]:
+    days = list(islice(open_days(start, weekdays, closed_dates(db)), protocol.course.sessions))
+    place, length = room_id(db, room), usual_minutes(protocol) if minutes is None else minutes
+    held = holders(db, patient, [place], datetime.combine(days[0], time(), store.zone))
+    for each in _LATER_TIMES if at is None else [at]:
+        slots = [Slot.local(day, each, store.zone, length, place) for day in days]
+        try:
+            refuse_clashes(slots, held, patient, store.zone)
+        except Clash:
+            if at is not None:
+                raise
+        else:
+            return slots
+    raise Clash(
+        f"No time from {USUAL_TIME:%H:%M} on is free on all of those days. "
+        "Give an earlier time, or choose other days or another room."
+    )
 
 
 def _note(store: Store, db: Session, course: CourseRow, change: str, reason: str) -> None:

@@ -1,0 +1,23 @@
+"""From steps of open and closed eyes to the press of a switch."""
+
+from clinic.decoders.contract import STEP_S
+from clinic.paradigms.eye_switch.timing import EYES_CLOSED, EYES_OPEN, SwitchTiming
+
+
+class Switch:
+    """Fires once the eyes have stayed closed for the dwell time, and then not until they open.
+
+    It begins unarmed, and an artefact or a step with no decision starts either count again.
+    """
+
+    def __init__(self, timing: SwitchTiming) -> None:
+        self._dwell, self._rearm = round(timing.dwell_s / STEP_S), round(timing.rearm_s / STEP_S)
+        self._closed = self._open = 0
+        self.armed = False
+
+    def fires(self, decision: str, artefact: bool = False) -> bool:
+        self._closed = self._closed + 1 if decision == EYES_CLOSED and not artefact else 0
+        self._open = self._open + 1 if decision == EYES_OPEN and not artefact else 0
+        fired = self.armed and self._closed >= self._dwell
+        self.armed = not fired and (self.armed or self._open >= self._rearm)
+        return fired

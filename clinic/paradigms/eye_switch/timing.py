@@ -1,0 +1,28 @@
+"""A guided trial of the switch: eyes open, then closed."""
+
+from collections.abc import Sequence
+from random import Random
+
+from pydantic import Field
+
+from clinic.paradigms.contract import PlannedPhase, Timing
+
+EYES_OPEN, EYES_CLOSED = "eyes-open", "eyes-closed"
+LOOK, SHUT = "look", "shut"
+
+
+class SwitchTiming(Timing):
+    open_s: float = Field(default=5.0, ge=2, le=60)
+    closed_s: float = Field(default=5.0, ge=2, le=60)
+    dwell_s: float = Field(default=1.5, ge=1, le=5, multiple_of=0.5)
+    rearm_s: float = Field(default=1.0, ge=0.5, le=5, multiple_of=0.5)
+
+    def trials(self, count: int, random: Random) -> list[Sequence[PlannedPhase]]:
+        return [self.switch_trial] * count
+
+    @property
+    def switch_trial(self) -> Sequence[PlannedPhase]:
+        return (
+            PlannedPhase(EYES_OPEN, self.open_s, LOOK),
+            PlannedPhase(EYES_CLOSED, self.closed_s, SHUT),
+        )

@@ -1,0 +1,154 @@
+"""Reaching's signal path: the imagery decoder and the switch's, step by step side by side."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from clinic.decoders.state import State
+from clinic.dsp.arrays import Floats
+from clinic.dsp.channels import EOG, Hand
+from clinic.errors import ClinicError
+from clinic.paradigms.contract import SignalPath
+from clinic.paradigms.engine import Engine, StepClock
+from clinic.paradigms.events import Cue, Notice, Output, Step, Trial
+from clinic.paradigms.eye_switch.engine import EyesEngine
+from clinic.paradigms.eye_switch.timing import EYES_CLOSED, SwitchTiming
+from clinic.paradigms.protocol import Protocol
+from clinic.paradigms.reach.control import Control
+from clinic.paradigms.reach.timing import ReachTiming
+
+_OCCIPITAL = re.compile(r"P?O(z|\d+)")
+
+
+def switch_alone(protocol: Protocol) -> Protocol:
+    timing = SwitchTiming(**protocol.timing.model_dump(include=set(SwitchTiming.model_fields)))
+    update = {
+        "paradigm": "eye-switch",
+        "timing": timing,
+        "decoder": protocol.switch,
+        "switch": None,
+    }
+    return protocol.model_copy(update=update)
+
+
+def imagery_alone(protocol: Protocol) -> Protocol:
+    plan = protocol.channels
+    sites = {
+        kind: tuple(site for site in getattr(plan, kind) if not _OCCIPITAL.fullmatch(site))
+        for kind in ("needed", "optional")
+    }
+    return protocol.model_copy(update={"channels": plan.model_copy(update=sites), "switch": None})
+
+
+def make_engine(
+    protocol: Protocol,
+    sites: tuple[str, ...],
+    rate_hz: float,
+    hand: Hand,
+    *,
+    adaptive: bool,
+    learnt: State | None = None,
+    carried: State | None = None,
+) -> SignalPath:
+    if protocol.switch is None:
+        return Engine(
+            protocol, sites, rate_hz, hand, adaptive=adaptive, learnt=learnt, carried=carried
+        )
+    return ReachEngine(
+        protocol, sites, rate_hz, hand, adaptive, learnt or State(), carried or State()
+    )
+
+
+class ReachEngine:
+    """Its steps are the imagery decoder's. The switch's show as a notice at each change.
+
+    Each decoder sees only its own channels, so the eyes cannot stand in for imagery.
+    """
+
+    def __init__(
+        self,
+        protocol: Protocol,
+        sites: tuple[str, ...],
+        rate_hz: float,
+        hand: Hand,
+        adaptive: bool,
+        learnt: State,
+        carried: State,
+    ) -> None:
+        back = {site for site in sites if _OCCIPITAL.fullmatch(site)}
+        if not back or not set(sites) - back - {EOG}:
+            raise ClinicError(
+                f"The protocol {protocol.name} needs an occipital channel for the switch, as O1, "
+                "and one over the motor cortex, as C3."
+            )
+        self._eyes_columns = [n for n, site in enumerate(sites) if site in back or site == EOG]
+        self._motor_columns = [n for n, site in enumerate(sites) if site not in back]
+        self._eyes, self._imagery = (
+            kind(
+                own,
+                tuple(sites[column] for column in columns),
+                rate_hz,
+                hand,
+                adaptive=adaptive,
+                learnt=learnt.part(name),
+                carried=carried.part(name),
+            )
+            for name, kind, own, columns in (
+                ("switch", EyesEngine, switch_alone(protocol), self._eyes_columns),
+                ("imagery", Engine, protocol, self._motor_columns),
+            )
+        )
+        assert isinstance(protocol.timing, ReachTiming)
+        self._control = Control(protocol.timing, rate_hz)
+        self._clock = StepClock(len(sites), rate_hz)
+        self._twins: dict[int, Trial] = {}
+        self._seen = ""
+
+    def cue(self, cue: Cue) -> None:
+        for part in (self._eyes, self._imagery, self._control):
+            part.cue(cue)
+
+    def decide(self, samples: Floats) -> Iterator[Output]:
+        for raw in self._clock(samples):
+            (eyes,) = self._steps_of(self._eyes.decide(raw[:, self._eyes_columns]))
+            self._imagery.unusual = eyes.decision == EYES_CLOSED
+            for output in self._joined(self._imagery.decide(raw[:, self._motor_columns])):
+                yield output
+                if isinstance(output, Step):
+                    yield from self._control.after(eyes, output)
+                    if eyes.decision != self._seen:
+                        self._seen = eyes.decision
+                        yield Notice(eyes.sample, "eyes", eyes.decision.removeprefix("eyes-"))
+
+    def finish(self) -> list[Output]:
+        left = self._clock.pending
+        self._eyes.feed(left[:, self._eyes_columns])
+        self._imagery.feed(left[:, self._motor_columns])
+        self._steps_of(self._eyes.finish())
+        return list(self._joined(self._imagery.finish()))
+
+    def learnt(self) -> State:
+        return State.of_parts(switch=self._eyes.learnt(), imagery=self._imagery.learnt())
+
+    def carried(self) -> State:
+        return State.of_parts(switch=self._eyes.carried(), imagery=self._imagery.carried())
+
+    def _steps_of(self, from_eyes: Iterable[Output]) -> list[Step]:
+        """Set the switch's trials aside: with the same cues, imagery is about to end them too."""
+        outputs = list(from_eyes)
+        self._twins |= {output.number: output for output in outputs if isinstance(output, Trial)}
+        return [output for output in outputs if isinstance(output, Step)]
+
+    def _joined(self, outputs: Iterable[Output]) -> Iterator[Output]:
+        for output in outputs:
+            if not isinstance(output, Trial):
+                yield output
+                continue
+            twin = self._twins.pop(output.number, output)
+            measures = self._control.take(output.number)
+            # A self-paced closure ends as soon as it is caught, so its steps say nothing.
+            phases = output.phases or twin.phases
+            learnt = output.learnt or twin.learnt
+            yield replace(
+                output, phases=phases, learnt=learnt, measures={} if output.void else measures
+            )

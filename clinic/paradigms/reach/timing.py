@@ -1,0 +1,85 @@
+"""The stages of reaching's guided and self-paced trials."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from random import Random
+
+from pydantic import Field, StrictInt
+
+from clinic.paradigms.contract import PlannedPhase
+from clinic.paradigms.events import REST
+from clinic.paradigms.eye_switch.timing import EYES_CLOSED, EYES_OPEN, SwitchTiming
+from clinic.paradigms.grasp.timing import IMAGERY
+
+REACH_STEPS = 10
+
+# A guided trial's stages.
+QUIET, TABLE, GLASS = "quiet", "table", "glass"
+# A self-paced trial's. The last three end it: switched off, never switched on, or off by itself.
+OFF, ASK_ON, ON, REACHING, REACHED, UNREACHED = (
+    "off", "ask-on", "on", "reaching", "reached", "unreached",
+)  # fmt: skip
+DONE, MISSED, TIMED_OUT = "done", "missed", "timed-out"
+SWITCHED_ON = (ON, REACHING, REACHED, UNREACHED)
+
+_AFTER_S = 3.0
+
+
+@dataclass(frozen=True)
+class Stage:
+    """`then` follows if it runs its length, and `answers` if one of those notices comes first."""
+
+    cue: str
+    length_s: float
+    then: str | None = None
+    answers: Mapping[str, str] = field(default_factory=dict)
+
+
+class ReachTiming(SwitchTiming):
+    switch_runs: StrictInt = Field(default=6, ge=1, le=20)
+    switch_trials: StrictInt = Field(default=6, ge=1, le=25)
+    imagery_runs: StrictInt = Field(default=5, ge=1, le=20)
+    imagery_trials: StrictInt = Field(default=10, ge=1, le=25)
+    quiet_s: float = Field(default=5.0, ge=1, le=20)
+    rest_s: float = Field(default=5.0, ge=1, le=60)
+    imagery_s: float = Field(default=5.0, ge=1, le=60)
+    switch_timeout_s: float = Field(default=15.0, ge=6, le=60)
+    reach_timeout_s: float = Field(default=30.0, ge=6, le=120)
+
+    def trials(self, count: int, random: Random) -> list[Sequence[PlannedPhase]]:
+        """Give self-paced trials as they go when nothing holds them up."""
+        closing_s = self.dwell_s + 1
+        usual_s = {ASK_ON: closing_s, ON: self.rearm_s + 1, REACHING: self.imagery_s}
+        usual_s = {OFF: self.rest_s, **usual_s, REACHED: closing_s, DONE: _AFTER_S}
+        return [[PlannedPhase(self.stages[s].cue, usual_s[s], s) for s in usual_s]] * count
+
+    def runs(self, planned: int, adaptive: bool) -> int:
+        return len(self.training) if adaptive else planned
+
+    @property
+    def training(self) -> list[list[Sequence[PlannedPhase]]]:
+        """The two kinds of run take turns, so a session that is cut short has trained both."""
+        imagery_trial = (
+            PlannedPhase(QUIET, self.quiet_s, QUIET),
+            PlannedPhase(REST, self.rest_s, TABLE),
+            PlannedPhase(IMAGERY, self.imagery_s, GLASS),
+        )
+        kinds = (
+            (self.switch_runs, self.switch_trial, self.switch_trials),
+            (self.imagery_runs, imagery_trial, self.imagery_trials),
+        )
+        turns = range(max(self.switch_runs, self.imagery_runs))
+        return [[trial] * count for turn in turns for runs, trial, count in kinds if turn < runs]
+
+    @property
+    def stages(self) -> dict[str, Stage]:
+        wait_s, on, off = self.switch_timeout_s, {"switch/on": ON}, {"switch/off": DONE}
+        arrived = {f"arm/{REACH_STEPS}": REACHED}
+        return {
+            OFF: Stage(REST, self.rest_s, ASK_ON, on),
+            ASK_ON: Stage(EYES_CLOSED, wait_s, MISSED, on),
+            ON: Stage(EYES_OPEN, wait_s, TIMED_OUT, {"switch/armed": REACHING}),
+            REACHING: Stage(IMAGERY, self.reach_timeout_s, UNREACHED, off | arrived),
+            **dict.fromkeys((REACHED, UNREACHED), Stage(EYES_CLOSED, wait_s, TIMED_OUT, off)),
+            **dict.fromkeys((DONE, MISSED, TIMED_OUT), Stage(EYES_OPEN, _AFTER_S)),
+        }
