@@ -48,7 +48,7 @@ class Score:
     def of(cls, trials: Iterable[Trial], classes: Sequence[str]) -> Self:
         tallies = dict.fromkeys(classes, Tally())
         for phase in (phase for trial in trials for phase in trial.phases):
-            if phase.cue not in tallies:
+            if not phase.items and phase.cue not in tallies:
                 continue  # another decoder's, as the switch's are in reach
             right = int(phase.verdict == phase.cue)
             if not phase.items:
