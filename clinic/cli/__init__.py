@@ -22,6 +22,7 @@ COMMANDS = (
     "run",
     "progress",
     "report",
+    "export",
     "course",
     "compare",
     "protocol",

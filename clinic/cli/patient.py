@@ -15,6 +15,7 @@ from clinic.cli.options import (
     print_json,
     print_table,
 )
+from clinic.cli.patient_list import export_list, import_list
 from clinic.errors import ClinicError
 
 _Function = Callable[..., None]
@@ -51,10 +52,10 @@ def _given(details: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in details.items() if value is not None}
 
 
-@click.group("patient")
+@click.group("patient", commands=[import_list, export_list])
 @data_dir_option
 def command() -> None:
-    """Enrol, list, correct and erase patients."""
+    """Enrol, import, list, correct and erase patients."""
 
 
 @command.command()

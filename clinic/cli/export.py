@@ -1,0 +1,42 @@
+"""`clinic export`"""
+
+import sys
+from pathlib import Path
+
+import click
+
+from clinic.cli.options import data_dir_option, note, open_store
+
+
+@click.command("export")
+@click.argument("codes", nargs=-1, required=True, metavar="CODE...")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(path_type=Path),
+    required=True,
+    metavar="DIR",
+    help="A new or empty folder.",
+)
+@data_dir_option
+def command(codes: tuple[str, ...], output: Path) -> None:
+    """Write patients' recordings and results as EEG-BIDS, without names or true dates."""
+    from clinic.records.patients import find_patient
+    from clinic.reports.export.bids import export_bids, sharing_warning
+    from clinic.reports.wording import counted
+
+    store = open_store()
+    store.require("clinician")
+    patients = dict.fromkeys(find_patient(store, code) for code in codes)
+    for warning in filter(None, map(sharing_warning, patients)):
+        note(f"Warning: {warning} Make sure that you may pass this export on.")
+    hidden = not sys.stderr.isatty()
+    with click.progressbar(length=100, label="Exporting", file=sys.stderr, hidden=hidden) as bar:
+        exported = export_bids(
+            store, codes, output, lambda done, total: bar.update(100 * done // total - bar.pos)
+        )
+    for text in exported.notes:
+        note(text)
+    click.echo(f"Wrote {counted(exported.recordings, 'recording')} to {output}")
+    for code, label in exported.labels.items():
+        click.echo(f"{code} is {label}")

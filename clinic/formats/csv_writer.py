@@ -1,0 +1,55 @@
+"""The one writer of CSV. Text in it never becomes a formula in a spreadsheet."""
+
+import csv
+import re
+import secrets
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TextIO
+
+from clinic.errors import ClinicError
+
+# A spreadsheet set to another separator also starts a cell after a semicolon, tab or line break.
+_CELL_START = r"(^|[;\t\r\n])"
+# Apostrophes that were there already get one more, so that guarding can be undone exactly.
+_FORMULA = r"(?=['\"\s]*[=+\-@\uff1d\uff0b\uff0d\uff20])"
+_BARE = re.compile(_CELL_START + _FORMULA)
+_GUARDED = re.compile(f"{_CELL_START}'{_FORMULA}")
+
+Rows = Iterable[Sequence[object]]
+
+
+def guarded(text: str) -> str:
+    return _BARE.sub(r"\1'", text)
+
+
+def unguarded(text: str) -> str:
+    return _GUARDED.sub(r"\1", text)
+
+
+def write_csv(stream: TextIO, header: Sequence[str], rows: Rows) -> None:
+    """Numbers stay numbers, None is an empty cell, and True and False are yes and no."""
+    table = csv.writer(stream)
+    table.writerow(map(_cell, header))
+    table.writerows(map(_cell, row) for row in rows)
+
+
+def save_csv(path: Path, header: Sequence[str], rows: Rows) -> None:
+    """Write the whole file or none of it, with the mark by which Excel knows UTF-8."""
+    partial = path.parent / f".{secrets.token_hex(8)}.partial"
+    try:
+        with partial.open("w", newline="", encoding="utf-8-sig") as stream:
+            write_csv(stream, header, rows)
+        partial.replace(path)
+    except OSError as error:
+        raise ClinicError(f"{path} cannot be written: {error.strerror}.") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value if value is None or isinstance(value, int | float) else guarded(str(value))

@@ -1,0 +1,70 @@
+"""CSV, with any of the usual separators."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from clinic.errors import ClinicError
+from clinic.formats.csv_writer import unguarded
+from clinic.formats.sheets.encodings import decode
+from clinic.formats.sheets.sheet import (
+    MAX_TITLE_ROWS,
+    IsHeading,
+    Row,
+    Sheet,
+    count_headings,
+    filled,
+    under_headings,
+)
+
+_SEPARATORS = ",;\t|"
+_STATED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+# The way to make Excel keep a code's leading zeros.
+_AS_TEXT = re.compile(r'="([^"]*)"')
+
+
+def read_delimited(data: bytes, is_heading: IsHeading, encoding: str | None) -> Sheet:
+    decoded = decode(data, encoding)
+    text = decoded.text.rstrip("\x1a")  # DOS's end of file
+    if stated := _STATED.match(text):
+        separator, text = stated[1], text[stated.end() :]
+    else:
+        separator = _separator(text, is_heading)
+    sheet = under_headings(filled(_rows(text, separator)), is_heading)
+    return replace(sheet, notes=decoded.notes + sheet.notes, encoding=decoded.inferred)
+
+
+def _separator(text: str, is_heading: IsHeading) -> str:
+    """Take the one that sets most headings apart. Counting them would be misled by names."""
+    lines = [line[0][:10_000] for line in islice(re.finditer(r"\w.*", text), MAX_TITLE_ROWS)]
+
+    def headings(separator: str) -> int:
+        split = (re.split(f"[{separator}\r]", line.replace('"', "")) for line in lines)
+        return max((count_headings(cells, is_heading) for cells in split), default=0)
+
+    return max(_SEPARATORS, key=headings)
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    edge = f"{re.escape(separator)}\r\n"
+    unpadded = re.sub(f'(?<![^{edge}]) *+("(?:[^"]|"")*+") *+(?![^{edge}])', r"\1", text)
+    lines = io.StringIO(unpadded, newline="")
+    # Strict, or a stray quotation mark would swallow the rows after it.
+    records = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    number = 0
+    try:
+        for number, cells in enumerate(records, 1):
+            if any(cells):
+                yield Row(number, [_cell(cell.strip()) for cell in cells])
+    except csv.Error as error:
+        raise ClinicError(
+            f"Row {number + 1} has a quotation mark that is out of place or never closed, "
+            "or a cell that is far too long."
+        ) from error
+
+
+def _cell(text: str) -> str:
+    return literal[1] if (literal := _AS_TEXT.fullmatch(text)) else unguarded(text)

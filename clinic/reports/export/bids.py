@@ -1,0 +1,128 @@
+"""Patients' recordings and results as an EEG-BIDS data set that does not name them."""
+
+import secrets
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from clinic.errors import ClinicError
+from clinic.records.audit import record_export
+from clinic.records.patients import Patient
+from clinic.records.store import Store
+from clinic.records.subjects import SharedRun, read_subjects, shared_runs
+from clinic.reports.export import tables
+from clinic.reports.export.description import describe
+
+
+@dataclass(frozen=True)
+class Exported:
+    """`labels` gives each code's subject. That key stays in the clinic."""
+
+    labels: dict[str, str]
+    recordings: int
+    notes: tuple[str, ...]
+
+
+def sharing_warning(patient: Patient) -> str | None:
+    if patient.consent_withdrawn:
+        return f"{patient.code} withdrew their consent on {patient.consent_withdrawn}."
+    return None if patient.may_share else f"{patient.code} has not given leave to share their data."
+
+
+def export_bids(
+    store: Store,
+    codes: Sequence[str],
+    folder: Path,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Exported:
+    """Fill a new or empty folder with every course of these patients, or leave it as it was."""
+    from clinic.reports.export.eeg import load_run, write_run
+
+    runs, notes = _ended_runs(store, codes)
+    subjects = {shared.subject.label: shared.subject for shared in runs}
+    run_lines, trial_lines, written = [], list[tables.Line](), []
+    with _all_or_nothing(folder) as root:
+        for subject in subjects.values():
+            record_export(
+                store,
+                "Exported recordings",
+                [subject.patient.code],
+                folder=str(folder.absolute()),
+                subject=f"sub-{subject.label}",
+                leave_to_share=sharing_warning(subject.patient) is None,
+            )
+        for done, shared in enumerate(runs):
+            progress(done, len(runs))
+            try:
+                loaded = load_run(shared)
+            except ClinicError as error:
+                notes.append(f"{_named(shared)} is in the tables, but has no EEG. {error}")
+                recording = None
+            else:
+                recording = write_run(root, shared, loaded)
+                written.append(shared.subject.label)
+                if shared.run.status != "complete":
+                    notes.append(f"{_named(shared)} was {shared.run.status}, and is marked so.")
+            run_lines.append(tables.run_line(shared, recording))
+            trial_lines += tables.trial_lines(shared)
+        if not written:
+            raise ClinicError(
+                "\n".join(["No recording can be read. Nothing was exported.", *notes])
+            )
+        tables.write_table(root / tables.RUNS, run_lines)
+        tables.write_table(root / tables.TRIALS, trial_lines)
+        describe(root, list(subjects.values()))
+        progress(len(runs), len(runs))
+    labels = {subject.patient.code: f"sub-{label}" for label, subject in subjects.items()}
+    return Exported(labels, len(written), tuple(notes))
+
+
+def _ended_runs(store: Store, codes: Sequence[str]) -> tuple[list[SharedRun], list[str]]:
+    runs, notes = [], []
+    for subject in read_subjects(store, codes):
+        own = list(shared_runs(store, subject))
+        if not own:
+            notes.append(f"{subject.patient.code} has no recorded run yet.")
+        for shared in own:
+            if shared.run.status == "running":
+                notes.append(f"{_named(shared)} is still under way, and is left out.")
+            else:
+                runs.append(shared)
+    if not runs:
+        raise ClinicError(" ".join(["There is nothing to export.", *notes]))
+    return runs, notes
+
+
+def _named(shared: SharedRun) -> str:
+    return (
+        f"{shared.subject.patient.code}, course {shared.course.number}, "
+        f"session {shared.session.number}, run {shared.run.number}"
+    )
+
+
+@contextmanager
+def _all_or_nothing(folder: Path) -> Iterator[Path]:
+    """Give a folder to work in, whose content becomes `folder`'s only if all goes well."""
+    try:
+        folder = folder.resolve()
+        exists = folder.exists()
+        if exists and (not folder.is_dir() or any(folder.iterdir())):
+            raise ClinicError(f"{folder} exists and is not an empty folder. Name a new one.")
+        # One that exists may be a drive of its own, so it is filled and not replaced.
+        work = (folder if exists else folder.parent) / f"unfinished-{secrets.token_hex(4)}"
+        work.mkdir(parents=True)
+        try:
+            yield work
+            if exists:
+                for part in list(work.iterdir()):
+                    part.rename(folder / part.name)
+            else:
+                work.rename(folder)
+        finally:
+            shutil.rmtree(work, ignore_errors=True)
+    except OSError as error:
+        raise ClinicError(
+            f"{folder} cannot be written: {error.strerror or error}. Nothing was exported."
+        ) from error

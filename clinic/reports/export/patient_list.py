@@ -1,0 +1,25 @@
+"""The list of patients as CSV, which imports back unchanged."""
+
+from pathlib import Path
+
+from clinic.errors import ClinicError
+from clinic.formats.csv_writer import save_csv
+from clinic.records.audit import record_export
+from clinic.records.patient_columns import HEADINGS, heading_of
+from clinic.records.patients import list_patients
+from clinic.records.store import Store
+
+
+def export_patient_list(store: Store, path: Path) -> int:
+    """Give the number of patients written, archived ones included."""
+    # This also keeps a slip from replacing a recording or the database.
+    if path.suffix.lower() != ".csv":
+        raise ClinicError(f"The list is written as CSV, so end the name {path} in .csv.")
+    if not path.parent.is_dir():
+        raise ClinicError(f"{path} cannot be written: there is no folder {path.parent}.")
+    patients = list_patients(store)
+    codes = [patient.code for patient in patients]
+    record_export(store, "Exported the patient list", codes, file=str(path.absolute()))
+    rows = ([getattr(patient, field) for field in HEADINGS] for patient in patients)
+    save_csv(path, [heading_of(field) for field in HEADINGS], rows)
+    return len(patients)
