@@ -122,7 +122,7 @@ def list_all(search: str | None, as_json: bool) -> None:
     for word in searchable(search or "").split():
         patients = [p for p in patients if word in searchable(f"{p.code} {p.name}")]
     if as_json:
-        print_json([asdict(patient) for patient in patients])
+        print_json([{k: v for k, v in asdict(p).items() if k != "revision"} for p in patients])
     elif search and not patients:
         click.echo("No patient matches.")
     elif not patients:

@@ -70,13 +70,18 @@ def change_account(
     """Give a new administrator's recovery code. No account is deleted: the trail names them."""
     with store.writing("Changed an account", "administrator") as db:
         row, code = _row(db, name), None
+        if disabled and store.user and store.user.name == row.name:
+            raise ClinicError("You cannot disable your own account. Ask another administrator.")
         if role not in (None, row.role):
             row.role = _check_role(role)
             code = _renew_code(row)
         row.disabled = row.disabled if disabled is None else disabled
         if not db.scalar(select(AccountRow.id).filter_by(role="administrator", disabled=False)):
             raise ClinicError("The clinic must keep at least one administrator.")
-        return code
+        changed = user_of(row)
+    if store.user and store.user.name == changed.name:
+        store.user = changed
+    return code
 
 
 def set_password(store: Store, name: str, password: str) -> None:
@@ -94,6 +99,15 @@ def sign_in(store: Store, name: str, password: str) -> User:
         _row(db, name).failures = 0
         trail.mention(db, None, "account", name=user.name)
     return user
+
+
+def sign_out(store: Store) -> None:
+    try:
+        if store.user:
+            with store.writing("Signed out", need=None) as db:
+                trail.mention(db, None, "account", name=store.user.name)
+    finally:
+        store.user = None
 
 
 def recover_account(store: Store, name: str, code: str, password: str) -> str:

@@ -87,8 +87,15 @@ QPushButton[role=primary], QPushButton:checked {{
 QPushButton:focus {{ border: 2px solid {text}; padding: 5px 13px; outline: none; }}
 QPushButton[role=day]:focus {{ padding: 5px 0; }}
 QPushButton:disabled {{ background: {window}; border-color: {line}; color: {field_line}; }}
+QPushButton[role=tab] {{
+    background: transparent; color: {muted}; border: none; border-radius: 0; font-weight: 600;
+    border-bottom: 3px solid transparent; padding: 6px 12px;
+}}
+QPushButton[role=tab]:checked {{ color: {text}; border-bottom-color: {first}; }}
+QPushButton[role=tab]:hover, QPushButton[role=tab]:focus {{ background: {shade}; }}
+QPushButton::menu-indicator {{ image: none; width: 0; }}
 
-QLineEdit, QComboBox, QAbstractSpinBox {{
+QLineEdit, QComboBox, QAbstractSpinBox, QPlainTextEdit {{
     background: {surface}; border: 1px solid {field_line}; border-radius: 6px; padding: 5px 8px;
 }}
 QAbstractSpinBox QLineEdit {{ border: none; padding: 0; }}

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QLabel,
     QLayout,
+    QPlainTextEdit,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -115,11 +116,9 @@ def empty_state(heading: str, advice: str, *actions: QWidget) -> QFrame:
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], most_rows: int = 0) -> QTableWidget:
     """Give a table as tall as its rows, or as `most_rows` of them."""
-    made = QTableWidget(len(rows), len(header))
+    made = QTableWidget(0, len(header))
     made.setHorizontalHeaderLabels(list(header))
-    for y, cells in enumerate(rows):
-        for x, cell in enumerate(cells):
-            made.setItem(y, x, QTableWidgetItem(cell))
+    add_rows(made, rows)
     made.setShowGrid(False)
     made.setWordWrap(False)
     made.setTabKeyNavigation(False)
@@ -138,6 +137,20 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], most_rows: int =
     return made
 
 
+def add_rows(target: QTableWidget, rows: Sequence[Sequence[str]]) -> None:
+    first = target.rowCount()
+    target.setRowCount(first + len(rows))
+    for y, cells in enumerate(rows, first):
+        for x, cell in enumerate(cells):
+            target.setItem(y, x, QTableWidgetItem(cell))
+
+
+def text_box(text: str = "") -> QPlainTextEdit:
+    made = QPlainTextEdit(text, tabChangesFocus=True)
+    made.setFixedHeight(84)
+    return made
+
+
 class Scroller(QScrollArea):
     """A scrolling column whose content is replaced as a whole."""
 
@@ -153,6 +166,12 @@ class Scroller(QScrollArea):
             old.hide()
             old.deleteLater()
         self.setWidget(holder(column(*parts, None, spacing=12)))
+
+
+def scrolling(page: QWidget) -> Scroller:
+    made = Scroller()
+    made.fill(page)
+    return made
 
 
 class Notice(QLabel):

@@ -32,6 +32,11 @@ def test_a_patient_is_listed_as_enrolled(desk):
             "lesion_side": "right",
             "consent_date": "2025-01-02",
             "simulated": False,
+            "consent_version": "",
+            "consent_withdrawn": None,
+            "may_share": False,
+            "seizure_history": False,
+            "archived": False,
         }
     ]
     assert desk.ok("patient", "list").splitlines()[1].endswith(f"2025-01-02  {NAME}")

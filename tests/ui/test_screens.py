@@ -16,6 +16,7 @@ from clinic.ui import theme
 from clinic.ui.display.grasp import GraspScene
 from clinic.ui.display.window import SCENES
 from clinic.ui.patients.details import DetailsForm
+from clinic.ui.settings.general import GeneralPage
 from tests.ui.driving import buttons, click, pick, question, words
 
 
@@ -97,7 +98,7 @@ def test_every_screen_keeps_a_long_name_as_text_and_fits_a_small_monitor(window,
 
 def test_the_theme_is_applied_and_remembered(window, store):
     window.show_screen(window.settings)
-    pick(window.settings.theme, "Dark")
+    pick(window.settings.findChild(GeneralPage).theme, "Dark")
     assert read_settings(store).theme == "dark"
     assert window.grab().toImage().pixelColor(600, 690).name() == theme.DARK.window
 

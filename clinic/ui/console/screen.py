@@ -19,6 +19,7 @@ from clinic.sessions.link import Link
 from clinic.sessions.live import LiveSession, Status, montage_for
 from clinic.sessions.signal_check import BadSignal, check_signal
 from clinic.ui.console import traces
+from clinic.ui.console.debrief import Debrief
 from clinic.ui.console.panels import RunPanel, SignalPanel
 from clinic.ui.console.source import SourcePicker
 from clinic.ui.dialogs import Question, ask_reason
@@ -60,6 +61,7 @@ class ConsoleScreen(QWidget):
         self.source = SourcePicker(store, simulator.connector.source_id if simulator else None)
         self.traces, self.signal, self.figures = traces.Traces(), SignalPanel(), RunPanel()
         self.notice, self.alarm = Notice(), Notice()
+        self.debrief = Debrief(store)
         self.source.changed.connect(self._check_source)
         self.source.failed.connect(self.notice.fail)
         self._buttons = {
@@ -88,6 +90,7 @@ class ConsoleScreen(QWidget):
             return
         recover(self._store)
         self.visit, self._done = next_visit(self._store, code, course), False
+        self.debrief.ask(None)
         self._close_display()
         if self._simulator:
             self._simulator.seat(person_for(self.visit))
@@ -134,6 +137,11 @@ class ConsoleScreen(QWidget):
         self._close_display()
         self.source.shut_down()
 
+    def put_away(self) -> None:
+        """Save a comment that was being typed, and close the patient's display."""
+        self.debrief.save_comment()
+        self._close_display()
+
     def _order(self, order: Callable[[LiveSession], None]) -> Callable[[], None]:
         return lambda: order(self.session) if self.session else None
 
@@ -166,7 +174,9 @@ class ConsoleScreen(QWidget):
         )
         self._layers = QStackedLayout(self)
         self._layers.addWidget(holder(column(label("Session", "title"), nobody, None, spacing=16)))
-        self._layers.addWidget(holder(column(head, self.alarm, self.notice, (body, 1), spacing=12)))
+        self._layers.addWidget(
+            holder(column(head, self.alarm, self.notice, self.debrief, (body, 1), spacing=12))
+        )
 
     def _reload(self) -> None:
         if self.visit:
@@ -293,6 +303,7 @@ class ConsoleScreen(QWidget):
         if self._done:
             self._runs = None
             self.notice.say("The session is done and saved.")
+            self.debrief.ask(self.visit)
             self.finished.emit()
             return
         self._close_display()
@@ -310,7 +321,9 @@ class ConsoleScreen(QWidget):
             with claim(self._store, visit.patient.code):
                 finish_session(self._store, visit.session_id)
             self._done = True
-            self._see_progress()
+            self.notice.say("The session is done and saved.")
+            self.debrief.ask(visit)
+            self._show_visit()
 
         text = (
             f"{visit.runs_complete} of {visit.runs} runs are complete. "
@@ -321,6 +334,7 @@ class ConsoleScreen(QWidget):
     def _see_progress(self) -> None:
         if visit := self.visit:
             self.visit = None
+            self.debrief.ask(None)
             self._close_display()
             self._go.show_progress(visit.patient.code, visit.course)
 

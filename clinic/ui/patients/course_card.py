@@ -48,9 +48,14 @@ class CourseCard(QWidget):
             revert = button("Go back to a snapshot…", self._revert)
             revert.setEnabled(len(course.snapshots) > 1)
             device = button("Device output…", self._output)
-            layout.insertLayout(
-                1, row(adapt, revert, device, None, button("End course…", self._end))
-            )
+            if store.may("clinician"):
+                end = button("End course…", self._end)
+                layout.insertLayout(1, row(adapt, revert, device, None, end))
+            risk = courses.flash_risk(course.patient, protocol)
+            if risk and not course.flash_approval:
+                approve = button("Approve flashing…", lambda: self._approve(risk))
+                approve.setEnabled(store.may("clinician"))
+                layout.insertLayout(1, row((label(risk, "error", wrap=True), 1), approve))
         self.setLayout(column(card(layout)))
 
     def _frozen_ahead(self) -> list[tuple[str, int]]:
@@ -127,6 +132,16 @@ class CourseCard(QWidget):
             save,
             ("Triggers", line),
             ("Longest on-time", longest),
+        )
+
+    def _approve(self, risk: str) -> None:
+        self._ask(
+            "Approve flashing",
+            f"{risk} No session can start until a clinician accepts that risk.",
+            "Approve",
+            lambda reason: courses.approve_flashing(
+                self._store, self._code, reason, self._course.number
+            ),
         )
 
     def _end(self) -> None:

@@ -1,43 +1,69 @@
 """One patient's page."""
 
-from PySide6.QtWidgets import QWidget
+from dataclasses import replace
+from functools import partial
 
+from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
+
+from clinic.errors import ClinicError
+from clinic.records.erasure import BACKUPS_REMAIN, erase_patient
 from clinic.records.history import read_courses
 from clinic.records.patients import Patient, amend
 from clinic.records.store import Store
+from clinic.records.text import folded
 from clinic.reports import wording
 from clinic.ui.dialogs import Question
 from clinic.ui.navigation import Navigator
 from clinic.ui.patients.booking import BookingForm
 from clinic.ui.patients.course_card import CourseCard
 from clinic.ui.patients.details import DetailsForm
-from clinic.ui.widgets import button, card, column, empty_state, label, row
+from clinic.ui.patients.events import Events
+from clinic.ui.patients.notes import Notes
+from clinic.ui.patients.outcomes import Outcomes
+from clinic.ui.tabs import Tabs
+from clinic.ui.widgets import button, card, column, empty_state, form, holder, label, row
 
 
 class PatientPage(QWidget):
     def __init__(self, store: Store, go: Navigator, patient: Patient) -> None:
         super().__init__()
         self._store, self._go, self._patient = store, go, patient
+        code = patient.code
+        self.tabs: Tabs = Tabs(
+            {
+                "Courses": self._courses,
+                "Clinical scales": lambda: Outcomes(store, code, self.tabs.open),
+                "Adverse events": lambda: Events(store, code, self.tabs.open),
+                "Notes": lambda: Notes(store, code, read_courses(store, code), self.tabs.open),
+            }
+        )
+        self.tabs.open()
+        self.setLayout(column(self._details(), self.tabs, spacing=12))
 
+    def _courses(self) -> QWidget:
+        store, go, code = self._store, self._go, self._patient.code
         cards: list[QWidget] = [
-            CourseCard(store, go, course, lambda: go.show_patient(patient.code))
-            for course in reversed(read_courses(store, patient.code))
+            CourseCard(store, go, course, partial(go.show_patient, code))
+            for course in reversed(read_courses(store, code))
         ]
         if not cards:
             advice = "Choose a protocol and a start date, and every session is booked at once."
             book = button("Book the first course", self._book, "primary")
+            book.setEnabled(store.may("clinician"))
             cards = [empty_state("No course yet", advice, book)]
-        self.setLayout(column(self._details(), *cards, spacing=12))
+        return holder(column(*cards, spacing=12))
 
     def _details(self) -> QWidget:
         patient = self._patient
+        version = patient.consent_version and f", form {patient.consent_version}"
         facts = {
             "Code": patient.code,
             "Born": wording.day(patient.birth_date),
             "Hand to train": patient.hand.capitalize(),
             "Lesion side": (patient.lesion_side or wording.NOTHING).capitalize(),
             "Onset": wording.day(patient.onset_date),
-            "Consent": wording.day(patient.consent_date),
+            "Consent": wording.day(patient.consent_date) + version,
+            "Leave to share": "Given" if patient.may_share else "Not given",
         }
         cells = [
             (column(label(name, "small"), label(value, wrap=True), None, spacing=0), 1)
@@ -46,28 +72,49 @@ class PatientPage(QWidget):
         who = column(label(patient.name, "heading", wrap=True), spacing=0)
         if patient.diagnosis:
             who.addWidget(label(patient.diagnosis, "muted", wrap=True))
-        head = row(
-            (who, 1),
-            *([label("Simulated", "caution")] if patient.simulated else []),
-            button("Edit details…", self._edit),
-            button("Book a course…", self._book),
-        )
+        cautions = {
+            "Simulated": patient.simulated,
+            "History of seizures": patient.seizure_history,
+            "Archived": patient.archived,
+        }
+        head = row((who, 1), *(label(text, "caution") for text, holds in cautions.items() if holds))
+        if self._store.may("clinician"):
+            head.addWidget(button("Edit details…", self._edit))
+            head.addWidget(button("Book a course…", self._book))
+            head.addWidget(self._more())
         layout = column(head, row(*cells))
-        if patient.consent_date is None:
+        if withdrawn := patient.consent_withdrawn:
+            text = f"Consent was withdrawn on {wording.day(withdrawn)}, so no session can start."
+            layout.addWidget(label(text, "error", wrap=True))
+        elif patient.consent_date is None:
             text = "No consent is recorded, so no session can start. Add it under Edit details."
             layout.addWidget(label(text, "error", wrap=True))
         return card(layout)
 
+    def _more(self) -> QPushButton:
+        more = QPushButton("More…")
+        self.menu = QMenu(more)
+        self.menu.addAction("Bring back…" if self._patient.archived else "Archive…", self._archive)
+        self.menu.addAction("Erase…", self._erase).setEnabled(self._store.may("administrator"))
+        more.setMenu(self.menu)
+        return more
+
+    def _save(self, patient: Patient) -> None:
+        self._go.show_patient(amend(self._store, self._patient.code, patient).code)
+
     def _edit(self) -> None:
-        details = DetailsForm(self._store.today(), self._patient)
-
-        def save() -> None:
-            self._go.show_patient(amend(self._store, self._patient.code, details.patient()).code)
-
-        Question(self.window(), "Edit details", self._patient.code, "Save", save, details).open()
+        details, code = DetailsForm(self._store.today(), self._patient), self._patient.code
+        Question(
+            self.window(),
+            "Edit details",
+            code,
+            "Save",
+            lambda: self._save(details.patient()),
+            details,
+        ).open()
 
     def _book(self) -> None:
-        course = BookingForm(self._store.today())
+        course = BookingForm(self._store, self._patient.code)
 
         def book() -> None:
             course.booking().book(self._store, self._patient.code)
@@ -75,3 +122,26 @@ class PatientPage(QWidget):
 
         text = f"For {self._patient.name}, {self._patient.hand} hand."
         Question(self.window(), "Book a course", text, "Book", book, course).open()
+
+    def _archive(self) -> None:
+        patient = replace(self._patient, archived=not self._patient.archived)
+        verb = "Archive" if patient.archived else "Bring back"
+        text = "An archived patient is left out of the list. Everything about them is kept."
+        title = f"{verb} {patient.code}?"
+        Question(self.window(), title, text, verb, partial(self._save, patient)).open()
+
+    def _erase(self) -> None:
+        code, typed = self._patient.code, QLineEdit()
+
+        def erase() -> None:
+            if folded(typed.text()) != folded(code):
+                raise ClinicError(f"Type {code} to confirm.")
+            erase_patient(self._store, code)
+            self._go.show_patient(code)
+
+        text = (
+            f"The details, sessions, recordings and notes of {self._patient.name} are deleted, "
+            f"and cannot be brought back. {BACKUPS_REMAIN}"
+        )
+        fields = form(("Type the code", typed))
+        Question(self.window(), f"Erase {code} for good?", text, "Erase", erase, fields).open()

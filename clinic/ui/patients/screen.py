@@ -1,34 +1,41 @@
 """Patients: a list to search, and the chosen one's page."""
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QLineEdit, QListWidget, QStackedLayout, QWidget
+import contextlib
 
-from clinic.records.patients import Patient, list_patients
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QStackedLayout, QWidget
+
+from clinic.errors import ClinicError
+from clinic.records.patients import Patient, find_patient, search_patients
 from clinic.records.store import Store
-from clinic.records.text import searchable
 from clinic.ui.navigation import Navigator
 from clinic.ui.patients.enrolment import Enrolment
 from clinic.ui.patients.page import PatientPage
 from clinic.ui.widgets import Scroller, button, card, column, empty_state, holder, label, row
+
+_LISTED = 100
 
 
 class PatientsScreen(QWidget):
     def __init__(self, store: Store, go: Navigator, simulated: bool) -> None:
         super().__init__()
         self._store, self._go, self._simulated = store, go, simulated
-        self._patients: list[Patient] = []
         self._found: list[Patient] = []
         self._code: str | None = None
         self.enrolment: Enrolment | None = None
         self.search = QLineEdit(placeholderText="Search by name or code")
         self.search.setAccessibleName("Search")
-        self.search.textChanged.connect(self._filter)
+        self.search.setMaxLength(100)
+        self.search.textChanged.connect(self.refresh)
+        self.archived = QCheckBox("Archived")
+        self.archived.clicked.connect(self.refresh)
+        self._more = label(f"The first {_LISTED}; search for others.", "small")
         self.list = QListWidget()
         self.list.setUniformItemSizes(True)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._open)
         self._page = Scroller()
-        finder = card(column(self.search, self.list), margin=10)
+        finder = card(column(self.search, self.list, self._more, self.archived), margin=10)
         finder.setFixedWidth(240)
         head = row(label("Patients", "title"), None, button("Enrol a patient", self.enrol))
         self._layers = QStackedLayout(self)
@@ -36,41 +43,41 @@ class PatientsScreen(QWidget):
         self._layers.addWidget(holder(column(head, (body, 1), spacing=16)))
 
     def select(self, code: str) -> None:
-        self._leave_enrolment()
+        self.leave_enrolment()
         self._code = code
         with QSignalBlocker(self.search):
             self.search.clear()
-
-    def refresh(self) -> None:
-        self._patients = list_patients(self._store)
-        self._filter()
+        with contextlib.suppress(ClinicError):  # they may just have been erased
+            self.archived.setChecked(find_patient(self._store, code).archived)
 
     def enrol(self) -> None:
         """A form that was begun is kept, so that a look at another screen loses nothing."""
+        self._store.require("clinician")
         if self.enrolment is None:
             self.enrolment = Enrolment(self._store, self._simulated, self._enrolled)
             self._layers.setCurrentIndex(self._layers.addWidget(self.enrolment))
         self.enrolment.details.code.setFocus()
 
     def _enrolled(self, code: str | None) -> None:
-        self._leave_enrolment()
+        self.leave_enrolment()
         if code is not None:
             self._go.show_patient(code)
 
-    def _leave_enrolment(self) -> None:
+    def leave_enrolment(self) -> None:
         if self.enrolment is not None:
             self._layers.removeWidget(self.enrolment)
             self.enrolment.deleteLater()
             self.enrolment = None
 
-    def _filter(self) -> None:
-        words = searchable(self.search.text()).split()
-        self._found = [
-            patient
-            for patient in self._patients
-            if all(word in searchable(f"{patient.code} {patient.name}") for word in words)
-        ]
+    def refresh(self) -> None:
+        text, archived = self.search.text(), self.archived.isChecked()
+        self._found = search_patients(self._store, text, archived=archived, limit=_LISTED)
+        self._more.setVisible(len(self._found) == _LISTED)
         codes = [patient.code for patient in self._found]
+        if self._code and self._code not in codes and not text and len(codes) == _LISTED:
+            with contextlib.suppress(ClinicError):
+                self._found.insert(0, find_patient(self._store, self._code))
+                codes.insert(0, self._code)
         with QSignalBlocker(self.list):
             self.list.clear()
             self.list.addItems([f"{patient.name}\n{patient.code}" for patient in self._found])
@@ -81,8 +88,9 @@ class PatientsScreen(QWidget):
         if index >= 0:
             self._code = self._found[index].code
             self._page.fill(PatientPage(self._store, self._go, self._found[index]))
-        elif self._patients:
-            self._page.fill(empty_state("No patient matches", "Try part of the name or the code."))
+        elif self.search.text() or self.archived.isChecked():
+            advice = "Try part of the name or the code. Archived patients are listed apart."
+            self._page.fill(empty_state("No patient matches", advice))
         else:
             first = button("Enrol the first patient", self.enrol, "primary")
             self._page.fill(empty_state("No patients yet", "It takes about a minute.", first))

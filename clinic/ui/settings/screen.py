@@ -1,62 +1,41 @@
-"""Settings. Each is saved as it is changed."""
+"""Settings: a tab for each part that the person signed in may use."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QLayout, QLineEdit, QWidget
+from collections.abc import Callable
 
-from clinic.records.settings import change_settings, read_settings
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from clinic.records.roles import Role
 from clinic.records.store import Store
-from clinic.ui.theme import apply_theme
-from clinic.ui.widgets import Notice, card, choice, choose, column, form, label, row
+from clinic.ui.settings.accounts import AccountsPage
+from clinic.ui.settings.audit import AuditPage
+from clinic.ui.settings.backups import BackupsPage
+from clinic.ui.settings.general import GeneralPage
+from clinic.ui.tabs import Tabs
+from clinic.ui.widgets import column, label, scrolling
 
 
 class SettingsScreen(QWidget):
+    accounts_changed = Signal()
+
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
-        self.notice = Notice()
-        self.theme = choice([("As the system", "system"), ("Light", "light"), ("Dark", "dark")])
-        self.theme.activated.connect(self._change_theme)
-        self.network = QCheckBox("Also look on the local network")
-        self.network.clicked.connect(lambda on: self._change(search_local_network=on))
-        self.saturation = QDoubleSpinBox(decimals=0, minimum=1, maximum=10_000, suffix=" mV")
-        self.saturation.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
-        self.saturation.editingFinished.connect(
-            lambda: self._change(saturation_mv=self.saturation.value())
-        )
-        self.port = QLineEdit(placeholderText="Such as COM3 or /dev/ttyUSB0")
-        self.port.editingFinished.connect(
-            lambda: self._change(serial_port=self.port.text().strip())
-        )
-        folder = label(str(store.folder), wrap=True)
-        folder.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        fields = form(
-            ("Theme", self.theme),
-            ("Amplifier", _hinted(self.network, "Takes effect when the program next starts.")),
-            ("Saturation", _hinted(self.saturation, "An input beyond this is off the scale.")),
-            ("Trigger port", _hinted(self.port, "For courses that send serial triggers.")),
-            ("Data folder", _hinted(folder, "Holds the database, the recordings and the log.")),
-        )
-        fields.setSpacing(18)
-        body = row((card(fields, margin=20), 3), (column(), 2))
-        self.setLayout(column(label("Settings", "title"), body, self.notice, None, spacing=16))
+        self._pages: dict[str, tuple[Role, Callable[[], QWidget]]] = {
+            "General": ("operator", lambda: scrolling(GeneralPage(store))),
+            "Accounts": ("operator", lambda: scrolling(AccountsPage(store, self._changed))),
+            "Backups": ("operator", lambda: scrolling(BackupsPage(store))),
+            "Audit trail": ("administrator", lambda: AuditPage(store)),
+        }
+        self.tabs = Tabs({name: page for name, (_, page) in self._pages.items()})
+        self.setLayout(column(label("Settings", "title"), (self.tabs, 1), spacing=8))
 
     def refresh(self) -> None:
-        settings = read_settings(self._store)
-        choose(self.theme, settings.theme)
-        self.network.setChecked(settings.search_local_network)
-        self.saturation.setValue(settings.saturation_mv)
-        self.port.setText(settings.serial_port)
+        allowed = [name for name, (need, _) in self._pages.items() if self._store.may(need)]
+        for name, tab in self.tabs.buttons.items():
+            tab.setVisible(name in allowed)
+        self.tabs.open(self.tabs.current if self.tabs.current in allowed else allowed[0])
 
-    def _change(self, **changes: object) -> None:
-        with self.notice.catching():
-            change_settings(self._store, **changes)
-
-    def _change_theme(self) -> None:
-        self._change(theme=self.theme.currentData())
-        apply_theme(self.theme.currentData())
-
-
-def _hinted(field: QWidget, hint: str) -> QLayout:
-    field.setMinimumHeight(30)
-    field.setAccessibleDescription(hint)
-    return column(field, label(hint, "small", wrap=True), spacing=3)
+    def _changed(self) -> None:
+        self.accounts_changed.emit()
+        self.refresh()

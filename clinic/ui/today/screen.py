@@ -4,7 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from clinic.records.agenda import Appointment, agenda, next_booking
-from clinic.records.patients import list_patients
+from clinic.records.patients import search_patients
 from clinic.records.store import Store
 from clinic.reports import wording
 from clinic.ui.navigation import Navigator
@@ -40,11 +40,12 @@ class TodayScreen(QWidget):
                 f"The next is on {upcoming:%A} {wording.day(upcoming)} at {upcoming:%H:%M}. "
                 "To hold one early, start it from the patient's page.",
             )
-        if list_patients(self._store):
+        if search_patients(self._store, limit=1):
             return empty_state("No sessions are booked", "Book a course on a patient's page.")
         return empty_state(
             "Welcome to BCI Clinic",
-            "Enrol a patient and book their course. Each day's sessions will then be listed here.",
+            "Enrol a patient and book their course. Each day's sessions will then be listed here. "
+            "If several people will use the program, set up accounts in Settings.",
             button("Enrol the first patient", self._go.show_enrolment, "primary"),
         )
 
@@ -53,6 +54,7 @@ class TodayScreen(QWidget):
         time = label(f"{due.booked_at:%H:%M}", "heading")
         time.setFixedWidth(56)
         facts = f"{patient.code} · {due.protocol} · session {due.number} of {due.of}"
+        facts += f" · {due.room}" if due.room else ""
         who = column(
             label(patient.name, "heading", wrap=True),
             label(f"{facts} · {patient.hand} hand", "muted", wrap=True),

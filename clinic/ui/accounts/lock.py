@@ -1,0 +1,67 @@
+"""Locks the window when asked or left alone, but never while a session runs."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QObject, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QDialog, QProgressBar, QWidget
+
+from clinic.records.accounts import has_accounts, sign_out
+from clinic.records.settings import read_settings
+from clinic.records.store import Store
+
+_LOOK_MS = 5000
+_INPUT = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.Wheel)
+
+
+class Lock(QObject):
+    locked = Signal(str)  # who had been signed in
+
+    def __init__(self, window: QWidget, store: Store, is_busy: Callable[[], bool]) -> None:
+        super().__init__(window)
+        self._window, self._store, self._is_busy = window, store, is_busy
+        self._last_input = store.now()
+        self._user = ""
+        self._hidden: list[QDialog] = []
+        self.is_locked = False
+        timer = QTimer(self, interval=_LOOK_MS)
+        timer.timeout.connect(self.look)
+        timer.start()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in _INPUT:
+            self._last_input = self._store.now()
+        return False
+
+    def look(self) -> None:
+        store = self._store
+        modal = QApplication.activeModalWidget()
+        working = modal is not None and modal.findChild(QProgressBar) is not None
+        if self.is_locked or self._is_busy() or working:
+            self._last_input = store.now()
+        elif store.user is None:
+            if has_accounts(store):  # perhaps set up just now, in another program
+                self.lock()
+        else:
+            # Input passes through its window first; a filter on every object would slow painting.
+            for window in QApplication.topLevelWindows():
+                window.installEventFilter(self)
+            idle_s = (store.now() - self._last_input).total_seconds()
+            if idle_s >= 60 * read_settings(store).idle_lock_minutes:
+                self.lock()
+
+    def lock(self) -> None:
+        self._user = self._store.user.name if self._store.user else ""
+        self._hidden = [each for each in self._window.findChildren(QDialog) if each.isVisible()]
+        for dialog in self._hidden:
+            dialog.hide()
+        self.is_locked = True
+        self.locked.emit(self._user)
+        sign_out(self._store)
+
+    def unlock(self) -> bool:
+        """Give whether the same person came back, who then finds their half-filled forms again."""
+        same = self._store.user is not None and self._store.user.name == self._user
+        for dialog in self._hidden:
+            (dialog.open if same else dialog.reject)()
+        self._hidden, self.is_locked, self._last_input = [], False, self._store.now()
+        return same

@@ -1,0 +1,49 @@
+"""The parts that every form with a password shares."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from clinic.errors import ClinicError
+from clinic.records.accounts import SHORTEST_PASSWORD, set_password
+from clinic.records.store import Store
+from clinic.ui.dialogs import Question, tell
+from clinic.ui.widgets import form, label
+
+
+def password_field(hint: str = "") -> QLineEdit:
+    return QLineEdit(placeholderText=hint, echoMode=QLineEdit.EchoMode.Password)
+
+
+class NewPassword:
+    def __init__(self) -> None:
+        self._first = password_field(f"At least {SHORTEST_PASSWORD} characters")
+        self._again = password_field()
+        self.fields = (("New password", self._first), ("Once more", self._again))
+
+    def value(self) -> str:
+        if self._first.text() != self._again.text():
+            raise ClinicError("The two passwords differ. Type them again.")
+        return self._first.text()
+
+
+def ask_password(parent: QWidget, store: Store, name: str) -> None:
+    new = NewPassword()
+    Question(
+        parent,
+        "Set a password",
+        f"For {name}.",
+        "Set password",
+        lambda: set_password(store, name, new.value()),
+        form(*new.fields),
+    ).open()
+
+
+def show_recovery_code(parent: QWidget, code: str | None) -> None:
+    if code:
+        shown = label(code, "title")
+        shown.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        text = (
+            "It lets this administrator back in after a forgotten password, once. It is shown "
+            "only now: keep it on paper, locked away."
+        )
+        tell(parent, "Write down the recovery code", text, shown)

@@ -1,0 +1,54 @@
+"""What the window shows while nobody is signed in."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from clinic.records.accounts import recover_account, sign_in
+from clinic.records.store import Store
+from clinic.ui.accounts.passwords import NewPassword, password_field, show_recovery_code
+from clinic.ui.dialogs import Question
+from clinic.ui.widgets import Notice, button, card, column, form, label, row
+
+
+class SignIn(QWidget):
+    signed_in = Signal()
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self.name, self.password, self.notice = QLineEdit(), password_field(), Notice()
+        self.name.returnPressed.connect(self.password.setFocus)
+        self.password.returnPressed.connect(self._try)
+        fields = form(("User name", self.name), ("Password", self.password))
+        forgot = button("Forgot the password…", self._recover)
+        buttons = row(forgot, None, button("Sign in", self._try, "primary"))
+        layout = column(label("BCI Clinic", "title"), fields, self.notice, buttons, spacing=16)
+        box = card(layout, margin=28)
+        box.setFixedWidth(460)
+        self.setLayout(column(None, row(None, box, None), None))
+
+    def ask(self, name: str) -> None:
+        self.name.setText(name)
+        (self.password if name else self.name).setFocus()
+
+    def _try(self) -> None:
+        password = self.password.text()
+        self.password.clear()
+        with self.notice.catching():
+            sign_in(self._store, self.name.text(), password)
+            self.signed_in.emit()
+
+    def _recover(self) -> None:
+        name, code, new = QLineEdit(self.name.text()), QLineEdit(), NewPassword()
+
+        def recover() -> None:
+            next_code = recover_account(self._store, name.text(), code.text(), new.value())
+            self.signed_in.emit()
+            show_recovery_code(self.window(), next_code)
+
+        text = (
+            "Ask an administrator to set a new one. If you are the administrator, use your "
+            "recovery code; that is recorded in the audit trail."
+        )
+        fields = form(("User name", name), ("Recovery code", code), *new.fields)
+        Question(self.window(), "Forgot the password", text, "Set password", recover, fields).open()

@@ -1,0 +1,57 @@
+"""After a session: one click for fatigue, and a line for a comment. Each is saved at once."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QButtonGroup, QLineEdit, QWidget
+
+from clinic.records.notes import MOST_FATIGUE, note_session
+from clinic.records.runs import Visit
+from clinic.records.store import Store
+from clinic.ui.widgets import Notice, button, card, column, label, row
+
+
+class Debrief(QWidget):
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store, self._grades = store, QButtonGroup(self)
+        self._visit: Visit | None = None
+        for grade in range(MOST_FATIGUE + 1):
+            each = button(str(grade), partial(self._save, grade), "day")
+            each.setCheckable(True)
+            each.setFixedWidth(34)
+            each.setAccessibleName(f"Fatigue {grade}")
+            self._grades.addButton(each)
+        self.comment = QLineEdit(placeholderText="Any comment on this session")
+        self.comment.setAccessibleName("Comment")
+        self.comment.editingFinished.connect(self.save_comment)
+        self._saved, self._notice = label(role="muted"), Notice()
+        grades = row(*self._grades.buttons(), spacing=3)
+        line = row(label("Fatigue (0 is none)"), grades, (self.comment, 1), self._saved)
+        self.setLayout(column(card(column(line, self._notice), margin=10)))
+        self.hide()
+
+    def ask(self, visit: Visit | None) -> None:
+        """With None, put it away."""
+        self.save_comment()
+        self._visit = visit
+        self._grades.setExclusive(False)
+        for each in self._grades.buttons():
+            each.setChecked(False)
+        self._grades.setExclusive(True)
+        self.comment.clear()
+        self._saved.clear()
+        self.setVisible(visit is not None)
+
+    def save_comment(self) -> None:
+        if self.comment.isModified():
+            self._save()
+
+    def _save(self, fatigue: int | None = None) -> None:
+        if visit := self._visit:
+            with self._notice.catching():
+                comment = self.comment.text()
+                note_session(
+                    self._store, visit.patient.code, visit.number, fatigue, comment, visit.course
+                )
+                self.comment.setModified(False)
+                self._saved.setText("Saved")

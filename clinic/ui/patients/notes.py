@@ -1,0 +1,46 @@
+"""Notes about a patient, with what was noted after each session."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from clinic.records.history import Course
+from clinic.records.notes import MOST_FATIGUE, add_note, read_notes
+from clinic.records.store import Store
+from clinic.reports import wording
+from clinic.ui.widgets import Notice, button, card, column, label, row, text_box
+
+
+class Notes(QWidget):
+    def __init__(
+        self, store: Store, code: str, courses: Sequence[Course], changed: Callable[[], None]
+    ) -> None:
+        super().__init__()
+        self._store, self._code, self._changed = store, code, changed
+        self.text, self.notice = text_box(), Notice()
+        self.text.setPlaceholderText("A note cannot be changed once saved; add another.")
+        self.text.setAccessibleName("New note")
+        save = row(None, button("Save the note", self._save, "primary"))
+        written = [(note.written_at, note.author, note.text) for note in read_notes(store, code)]
+        for course in courses:
+            for s in course.sessions:
+                tired = "" if s.fatigue is None else f"Fatigue {s.fatigue} of {MOST_FATIGUE}. "
+                if text := f"{tired}{s.comment}":
+                    written.append((s.when, f"course {course.number}, session {s.number}", text))
+        cards = (
+            card(
+                column(
+                    label(f"{wording.day(at)}, {at:%H:%M}{by and f' · {by}'}", "small", wrap=True),
+                    label(text, wrap=True),
+                    spacing=2,
+                ),
+                margin=12,
+            )
+            for at, by, text in sorted(written, key=lambda note: note[0], reverse=True)
+        )
+        self.setLayout(column(card(column(self.text, self.notice, save)), *cards))
+
+    def _save(self) -> None:
+        with self.notice.catching():
+            add_note(self._store, self._code, self.text.toPlainText())
+            self._changed()

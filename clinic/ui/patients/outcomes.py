@@ -1,0 +1,69 @@
+"""A patient's scores on clinical scales."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from clinic.records.scales import SCALES, ScaleScore, add_score, read_scores, remove_score
+from clinic.records.store import Store
+from clinic.reports import wording
+from clinic.ui.dialogs import Question
+from clinic.ui.patients.details import DateField
+from clinic.ui.widgets import button, card, choice, column, empty_state, form, label, row, table
+
+
+class Outcomes(QWidget):
+    def __init__(self, store: Store, code: str, changed: Callable[[], None]) -> None:
+        super().__init__()
+        self._store, self._code, self._changed = store, code, changed
+        scores = read_scores(store, code)
+        add = button("Add a score…", self._add, "primary")
+        add.setEnabled(store.may("clinician"))
+        if not scores:
+            advice = "Score the hand before the course and after it, to see whether it improves."
+            self.setLayout(column(empty_state("No clinical scores yet", advice, add)))
+            return
+        days = sorted({score.day for score in scores})
+        names = [name for name in SCALES if any(score.scale == name for score in scores)]
+        found = {(score.day, score.scale): score.score for score in scores}
+        rows = [
+            [wording.day(day), *(found.get((day, name), wording.NOTHING) for name in names)]
+            for day in days
+        ]
+        remove = button("Remove a score…", partial(self._remove, scores))
+        remove.setEnabled(add.isEnabled())
+        head = row(label("Clinical scales", "heading"), None, remove, add)
+        grid = table(["Date", *(SCALES[name].title for name in names)], rows, most_rows=12)
+        self.setLayout(column(card(column(head, grid))))
+
+    def _add(self) -> None:
+        scale = choice((scale.title, name) for name, scale in SCALES.items())
+        day, score = DateField("assessment", self._store.today()), QLineEdit()
+
+        def hint() -> None:
+            score.setPlaceholderText(SCALES[scale.currentData()].range)
+
+        def save() -> None:
+            given = ScaleScore(scale.currentData(), day.needed(), score.text())
+            add_score(self._store, self._code, given)
+            self._changed()
+
+        scale.currentIndexChanged.connect(hint)
+        hint()
+        fields = form(("Scale", scale), ("Date", day), ("Score", score))
+        Question(self.window(), "Add a score", self._code, "Save", save, fields).open()
+        score.setFocus()
+
+    def _remove(self, scores: list[ScaleScore]) -> None:
+        which = choice(
+            (f"{wording.day(s.day)}, {SCALES[s.scale].title}: {s.score}", None) for s in scores
+        )
+
+        def remove() -> None:
+            score = scores[which.currentIndex()]
+            remove_score(self._store, self._code, score.scale, score.day)
+            self._changed()
+
+        text = "The audit trail keeps what it was."
+        Question(self.window(), "Remove a score", text, "Remove", remove, which).open()

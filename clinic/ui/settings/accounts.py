@@ -1,0 +1,92 @@
+"""The staff's accounts."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
+
+from clinic.records.accounts import add_account, change_account, list_accounts
+from clinic.records.roles import ROLES, User
+from clinic.records.settings import change_settings, read_settings
+from clinic.records.store import Store
+from clinic.ui.accounts.passwords import NewPassword, ask_password, show_recovery_code
+from clinic.ui.dialogs import Question
+from clinic.ui.widgets import button, card, choice, choose, column, empty_state, form, label, row
+
+_ROLES = (
+    "An operator runs sessions, moves appointments and writes notes. A clinician also enrols "
+    "patients, plans courses and exports. An administrator also looks after accounts, settings, "
+    "backups and erasure."
+)
+
+
+class AccountsPage(QWidget):
+    def __init__(self, store: Store, changed: Callable[[], None]) -> None:
+        super().__init__()
+        self._store, self._changed = store, changed
+        if store.user is None:
+            advice = (
+                "Anyone who can open this program may do everything. With accounts, each person "
+                "signs in, and the audit trail says who did what."
+            )
+            start = button("Set up accounts…", partial(self._add, first=True), "primary")
+            self.setLayout(column(empty_state("There are no accounts", advice, start), None))
+            return
+        name = store.user.name
+        own = button("Change my password…", lambda: ask_password(self.window(), store, name))
+        who = label(f"Signed in as {name}, {store.user.role}", "heading", wrap=True)
+        staff = [self._staff()] if store.may("administrator") else []
+        self.setLayout(column(card(row((who, 1), own)), *staff, None, spacing=12))
+
+    def _staff(self) -> QWidget:
+        store = self._store
+        minutes = QSpinBox(minimum=1, maximum=480, suffix=" minutes")
+        minutes.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
+        minutes.setAccessibleName("Lock after")
+        minutes.setValue(read_settings(store).idle_lock_minutes)
+        minutes.editingFinished.connect(
+            lambda: change_settings(store, idle_lock_minutes=minutes.value())
+        )
+        people = (
+            row(
+                (label(user.name, wrap=True), 1),
+                *([label("Disabled", "caution")] if user.disabled else []),
+                label(user.role.capitalize(), "badge"),
+                button("Change…", partial(self._change, user)),
+                button("Set password…", partial(ask_password, self, store, user.name)),
+            )
+            for user in list_accounts(store)
+        )
+        head = row(label("Staff", "heading"), None, button("Add an account…", self._add))
+        idle = row(label("Lock after"), minutes, label("without use, but never in a session"), None)
+        return card(column(head, label(_ROLES, "small", wrap=True), *people, idle, spacing=12))
+
+    def _add(self, first: bool = False) -> None:
+        name, new, window = QLineEdit(), NewPassword(), self.window()
+        role = choice((each.capitalize(), each) for each in (ROLES[-1:] if first else ROLES))
+
+        def add() -> None:
+            code = add_account(self._store, name.text(), role.currentData(), new.value())
+            self._changed()
+            show_recovery_code(window, code)
+
+        text = "From now on everyone must sign in. This cannot be undone." if first else _ROLES
+        fields = form(("User name", name), ("Role", role), *new.fields)
+        Question(window, "Add an account", text, "Add", add, fields).open()
+        name.setFocus()
+
+    def _change(self, user: User) -> None:
+        role, window = choice((each.capitalize(), each) for each in ROLES), self.window()
+        choose(role, user.role)
+        disabled = QCheckBox("Disabled: may no longer sign in")
+        disabled.setChecked(user.disabled)
+
+        def save() -> None:
+            code = change_account(
+                self._store, user.name, role=role.currentData(), disabled=disabled.isChecked()
+            )
+            self._changed()
+            show_recovery_code(window, code)
+
+        fields = form(("Role", role), ("", disabled))
+        Question(window, "Change an account", user.name, "Save", save, fields).open()

@@ -1,0 +1,145 @@
+"""Back up, check and restore."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QFrame, QPushButton, QWidget
+
+from clinic.records.archive import read_manifest
+from clinic.records.backup import back_up
+from clinic.records.check import check
+from clinic.records.daily_backup import KEPT, daily_backups, daily_folder
+from clinic.records.restore import restore
+from clinic.records.settings import change_settings
+from clinic.records.store import Store
+from clinic.ui.dialogs import Question, tell
+from clinic.ui.tasks import with_progress
+from clinic.ui.widgets import Notice, button, card, column, label, row
+
+_MOST_FAULTS = 12
+_FILES = "Backups (*.zip);;All files (*)"
+
+
+class BackupsPage(QWidget):
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self.notice, self.daily = Notice(), label(wrap=True)
+        for_administrator = (
+            button("Back up now…", self._ask_where, "primary"),
+            button("Restore…", self._ask_which),
+            button("Change the daily folder…", self._ask_daily_folder),
+        )
+        for action in for_administrator:
+            action.setEnabled(store.may("administrator"))
+        save, bring_back, choose = for_administrator
+        parts = (
+            _part(
+                "Back up",
+                "One file holds the database and every recording. Keep it away from this "
+                "computer, and as safe as the records: it is not encrypted.",
+                self.daily,
+                save,
+                choose,
+            ),
+            _part(
+                "Check",
+                "Verifies the database, the audit trail, and every snapshot and recording.",
+                None,
+                button("Check now", self.check),
+            ),
+            _part(
+                "Restore",
+                "Verifies a backup and goes back to it. Today's records are set aside, not "
+                "deleted.",
+                None,
+                bring_back,
+            ),
+        )
+        self.setLayout(row((column(self.notice, *parts, None, spacing=12), 3), (column(), 2)))
+        self._show_daily()
+        if caution := store.caution():
+            self.notice.fail(caution)
+
+    def back_up(self, path: Path) -> None:
+        with self.notice.catching():
+            faults = with_progress(self, "Backing up.", lambda p: back_up(self._store, path, p))
+            if faults is not None:
+                self._say(f"Backed up to {path}.", faults)
+
+    def check(self) -> None:
+        with self.notice.catching():
+            if findings := with_progress(self, "Checking.", lambda p: check(self._store, p)):
+                self._say(findings.verdict, findings.faults)
+
+    def offer_restore(self, path: Path) -> None:
+        with self.notice.catching():
+            made_at = read_manifest(path).made_at.astimezone(self._store.zone)
+            question = Question(
+                self,
+                f"Go back to the backup of {made_at:%Y-%m-%d %H:%M}?",
+                "All that was recorded since then leaves the clinic's records, and is set aside "
+                "in the data folder. Accounts and passwords go back too. The program then closes.",
+                "Restore",
+            )
+            question.accepted.connect(lambda: self._restore(path))
+            question.open()
+
+    def keep_daily_in(self, folder: Path) -> None:
+        with self.notice.catching():
+            change_settings(self._store, backup_folder=str(folder))
+            self._show_daily()
+
+    def _restore(self, path: Path) -> None:
+        store = self._store
+        with self.notice.catching():
+            restored = with_progress(
+                self,
+                "Verifying and restoring the backup.",
+                lambda progress: restore(
+                    path, store.folder, replace=True, url=store.url, own=store, progress=progress
+                ),
+            )
+            if restored:
+                text = f"{restored.describe(store.folder)} Start the program again."
+                tell(self, "Restored", text).finished.connect(self.window().close)
+
+    def _show_daily(self) -> None:
+        backups = daily_backups(self._store)
+        latest = backups[-1].stem.removeprefix("daily-") if backups else "none yet"
+        self.daily.setText(
+            f"The program also makes one a day, and keeps the last {KEPT} in "
+            f"{daily_folder(self._store)}. Latest: {latest}."
+        )
+
+    def _say(self, verdict: str, faults: list[str]) -> None:
+        more = ["For the whole list: clinic check"] if len(faults) > _MOST_FAULTS else []
+        text = "\n".join([verdict, *faults[:_MOST_FAULTS], *more])
+        self.notice.say(text, "error" if faults else "notice")
+
+    def _ask_where(self) -> None:
+        dialog = QFileDialog(self, "Back up to", str(Path.home()), _FILES)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix("zip")
+        dialog.selectFile(f"bci-clinic-{self._store.today()}.zip")
+        _open(dialog, self.back_up)
+
+    def _ask_which(self) -> None:
+        dialog = QFileDialog(self, "Restore from", str(daily_folder(self._store)), _FILES)
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        _open(dialog, self.offer_restore)
+
+    def _ask_daily_folder(self) -> None:
+        dialog = QFileDialog(self, "Keep the daily backups in", str(Path.home()))
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        _open(dialog, self.keep_daily_in)
+
+
+def _open(dialog: QFileDialog, use: Callable[[Path], None]) -> None:
+    dialog.accepted.connect(lambda: use(Path(dialog.selectedFiles()[0])))
+    dialog.open()
+
+
+def _part(heading: str, text: str, detail: QWidget | None, *actions: QPushButton) -> QFrame:
+    texts = (label(heading, "heading"), label(text, "muted", wrap=True))
+    return card(column(*texts, *([detail] if detail else []), row(*actions, None)))

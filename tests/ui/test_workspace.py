@@ -1,0 +1,128 @@
+from datetime import timedelta
+
+import pytest
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit
+
+from clinic.devices.simulator.patient import Person
+from clinic.records.accounts import add_account
+from clinic.records.adverse_events import read_events
+from clinic.records.history import read_course
+from clinic.records.patients import find_patient, list_patients
+from clinic.records.runs import next_visit
+from clinic.records.scales import read_scores
+from clinic.sessions.rehearsal import rehearse_session
+from clinic.ui.patients.page import PatientPage
+from tests.ui.driving import buttons, click, pick, question, words
+
+PASSWORD = "correct horse"
+
+
+def type_in(parent, **texts):
+    fields = {field.accessibleName(): field for field in parent.findChildren(QLineEdit)}
+    for name, text in texts.items():
+        fields[name.replace("_", " ")].setText(text)
+
+
+def sign_in(window, name, password=PASSWORD):
+    type_in(window.sign_in, User_name=name, Password=password)
+    click(window, "Sign in")
+
+
+@pytest.fixture
+def page(window, booked):
+    booked()
+    window.show_patient("T1")
+    return window
+
+
+def test_accounts_are_set_up_in_settings_and_the_window_then_locks(page, store):
+    page.show_screen(page.settings)
+    click(page, "Accounts")
+    click(page, "Set up accounts…")
+    type_in(question(page), User_name="admin", New_password=PASSWORD, Once_more=PASSWORD)
+    click(question(page), "Add")
+    assert "recovery code" in words(question(page))
+    click(question(page), "Close")
+    click(page, "Audit trail")
+    audit = page.settings.tabs.page
+    audit.table.selectRow(0)
+    assert "role: administrator" in audit.details.toPlainText()
+
+    add_account(store, "nurse", "operator", PASSWORD)
+    click(page, "Lock")
+    assert store.user is None
+    assert "Test patient" not in words(page)
+    sign_in(page, "nurse", "a guess")
+    assert "is wrong" in words(page)
+    sign_in(page, "nurse")
+    assert "Test patient" in words(page)
+    page.show_patient("T1")
+    assert buttons(page, "Start next session")
+    assert not buttons(page, "Edit details…")
+
+
+def test_idleness_locks_unless_a_session_runs_and_keeps_a_half_filled_form(page, store):
+    add_account(store, "admin", "administrator", PASSWORD)
+    click(page, "Edit details…")
+    type_in(question(page), Diagnosis="Half typed")
+
+    def wait(minutes):
+        later = store.now() + timedelta(minutes=minutes)
+        store.now = lambda: later
+        page.lock.look()
+        return page.lock.is_locked
+
+    page.console.session = object()
+    assert not wait(60)
+    page.console.session = None
+    assert not wait(9)
+    assert wait(2)
+    assert question(page) is None
+    sign_in(page, "admin")
+    click(question(page), "Save")
+    assert find_patient(store, "T1").diagnosis == "Half typed"
+
+
+def test_scores_events_and_notes_are_added_on_the_patients_page(page, store):
+    click(page, "Clinical scales")
+    click(page, "Add a score…")
+    type_in(question(page), Score="67")
+    click(question(page), "Save")
+    assert "0 to 66" in words(question(page))
+    type_in(question(page), Score="31")
+    click(question(page), "Save")
+    assert [score.score for score in read_scores(store, "T1")] == ["31"]
+
+    click(page, "Adverse events")
+    click(page, "Report an event…")
+    question(page).findChild(QPlainTextEdit).setPlainText("<b>Headache</b>")
+    for box, text in zip(
+        question(page).findChildren(QComboBox), ("Mild", "Possible"), strict=False
+    ):
+        pick(box, text)
+    click(question(page), "Save")
+    assert read_events(store, "T1")[0].relation == "possible"
+    assert "<b>Headache</b>" in words(page)
+
+    click(page, "Notes")
+    page.patients.findChild(QPlainTextEdit).setPlainText("Prefers mornings")
+    click(page, "Save the note")
+    assert "Prefers mornings" in words(page)
+
+
+def test_fatigue_takes_one_click(page, store):
+    visit = next_visit(store, "T1")
+    rehearse_session(store, "T1", lambda visit: Person())
+    page.show_console("T1")
+    page.console.debrief.ask(visit)
+    click(page.console, "7")
+    assert read_course(store, "T1").sessions[0].fatigue == 7
+
+
+def test_erasing_asks_for_the_code(page, store):
+    page.findChild(PatientPage).menu.actions()[-1].trigger()
+    click(question(page), "Erase")
+    assert list_patients(store)
+    type_in(question(page), Type_the_code="t1")
+    click(question(page), "Erase")
+    assert "No patients yet" in words(page)
