@@ -7,6 +7,8 @@ import numpy as np
 from scipy import signal
 
 from clinic.devices.simulator.responses import imagined_hand
+from clinic.devices.simulator.responses.p300 import EvokedResponses
+from clinic.devices.simulator.responses.reach import Eyes
 from clinic.dsp.arrays import Floats
 from clinic.dsp.channels import Hand, position
 
@@ -17,7 +19,7 @@ _BLINK_S = 0.3
 _BETWEEN_BLINKS_S = 6.0
 _LAPSE_SHARE = 0.08
 # Markers that change nothing on the patient's display.
-_UNSEEN = ("decision/", "verdict/", "fault/", "void")
+_UNSEEN = ("decision/", "verdict/", "fault/", "void", "switch/", "arm/", "eyes/")
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Person:
     day: int = 1
     erd: float = 0.45
     mains_hz: float = 50.0
+    p300_uv: float = 10.0
 
 
 class _Noise:
@@ -87,10 +90,14 @@ class SimulatedPatient:
         self._wanted = np.zeros(2)
         self._blink_at_s = today.exponential(_BETWEEN_BLINKS_S)
         self._sample = 0
+        self._eyes = Eyes(person.seed, person.day)
+        self._evoked = EvokedResponses(person.seed, person.day, person.p300_uv, reach)
 
     def hear(self, cue: str) -> None:
+        self._evoked.hear(cue, self._sample / self._rate_hz)
         if cue.startswith(_UNSEEN):
             return
+        self._eyes.hear(cue, self._sample / self._rate_hz)
         hand = imagined_hand(cue, self.hand)
         depth = np.clip(self._person.erd * self._random.normal(1, 0.25), 0, 0.9)
         if hand is None or self._random.random() < _LAPSE_SHARE:
@@ -105,11 +112,13 @@ class SimulatedPatient:
         effort = self._wanted + (self._effort - self._wanted) * fading
         self._effort = effort[-1]
         rhythms = 9 * self._mu(n) * (1 - effort) + 4 * self._beta(n) * (1 - 0.7 * effort)
+        lids, alpha = self._eyes(time_s)
         eeg = (
             rhythms * np.exp(0.2 * self._waxing(n)) @ self._motor_uv
-            + self._alpha(n) @ self._alpha_uv
+            + self._alpha(n) * alpha[:, None] @ self._alpha_uv
             + self._background(n) @ self._background_uv
-            + np.outer(self._blinks(time_s), self._blink_uv)
+            + np.outer(lids + (1 - lids) * self._blinks(time_s), self._blink_uv)
+            + self._evoked.samples(time_s)
             # The electrodes' own noise has the same density at any rate.
             + self._random.normal(0, np.sqrt(self._rate_hz / 64), (n, len(self._gains)))
         )

@@ -1,0 +1,192 @@
+"""The eye switch and reaching, the paper's method beside the default, on the live signal path.
+
+python -m benchmarks.reach [eyes] [imagery] [simulated] [--development] [--people N]
+"""
+
+import tempfile
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+from statistics import fmean, stdev
+
+import click
+from threadpoolctl import threadpool_limits
+
+from benchmarks.decoding_data import PHYSIONET_EVENTS, adapt, data_folder, frozen
+from clinic.decoders import riemann
+from clinic.decoders.contract import STEP_S, Setup
+from clinic.decoders.state import State
+from clinic.devices.simulator.patient import Person, SimulatedPatient
+from clinic.dsp.channels import EOG, MONTAGES
+from clinic.formats.readers import read_recording
+from clinic.paradigms.evaluation import Day, evaluate
+from clinic.paradigms.events import Cue, Notice, Output
+from clinic.paradigms.eye_switch.engine import FIRED
+from clinic.paradigms.eye_switch.record import SwitchRecord
+from clinic.paradigms.library import load_protocol
+from clinic.paradigms.protocol import DecoderPlan, Protocol
+from clinic.paradigms.reach.record import ReachRecord
+from clinic.records.courses import book_course
+from clinic.records.history import read_course
+from clinic.records.patients import Patient, enrol
+from clinic.records.runs import Visit, next_visit
+from clinic.records.store import Store
+from clinic.sessions.rehearsal import rehearse_session
+from scripts.build_starter import learn_person, people_in, pooled
+
+_RATE_HZ = 256.0
+_FEEDBACK_SESSIONS = 2
+_OPEN_MINUTES = 5
+_SWITCHES = {
+    "alpha": DecoderPlan(name="alpha"),
+    "alpha, to 25 Hz": DecoderPlan.model_validate({"name": "alpha", "settings": {"top_hz": 25}}),
+    "mixtures (paper)": DecoderPlan(name="mixtures"),
+}
+
+
+def eyes(development: bool, n_people: int | None) -> Iterator[str]:
+    """Learn from a minute, frozen on another. In development both are halves of the first."""
+    data = data_folder()
+    for name, plan in _SWITCHES.items():
+        protocol = load_protocol("eye-switch").model_copy(update={"decoder": plan})
+        records, fired, minutes = [], 0, 0.0
+        for folder in sorted((data / "eyes").iterdir())[:n_people]:
+            days = [adapt([folder / "train.edf"])]
+            days = _halves(days[0]) if development else [*days, frozen([folder / "test.edf"])]
+            # Their imagery runs were recorded with open eyes, minutes later.
+            run = f"{folder.name}R{'04' if development else '12'}.edf"
+            days.append(frozen([data / "physionet" / folder.name / run]))
+            _, tested, other = evaluate(protocol, days, {}).days
+            records.append(SwitchRecord.of(tested.measures))
+            fired += _fired(other.runs[0].outputs)
+            minutes += len(days[-1].runs[0][1].samples) / other.runs[0].rate_hz / 60
+        whole = sum(records, SwitchRecord())
+        yield (
+            f"{name}: steps from 1 s {_spread([record.accuracy for record in records])}; "
+            f"caught {whole.caught:.0%} of {whole.asked}, {whole.caught_promptly:.0%} within 3 s, "
+            f"after {whole.delay_s:.2f} s; false a minute {whole.false_a_minute:.2f}, "
+            f"and {fired / minutes:.2f} during imagery runs"
+        )
+
+
+def imagery(development: bool, n_people: int | None) -> Iterator[str]:
+    """Two runs adapt and the third is frozen. No starter has seen the person that it serves."""
+    people = list(people_in(data_folder() / "physionet").values())[:n_people]
+    grasp, reach = load_protocol("grasp"), load_protocol("reach")
+    starters = [learn_person(grasp, list(map(read_recording, runs))) for runs in people]
+    pair = reach.channels.model_copy(update={"optional": (EOG,)})
+    for name, protocol, sites in (
+        ("riemann, all motor channels", reach, starters[0].sites),
+        ("riemann, C3 and C4", reach.model_copy(update={"channels": pair}), ("C3", "C4")),
+        ("mixtures (paper), C3 and C4", reach.with_decoder("mixtures"), ()),
+    ):
+        scores = []
+        for n, runs in enumerate(people):
+            settings, learnt = protocol.decoder.settings, State()
+            if isinstance(settings, riemann.DecoderSettings):
+                setup = Setup(sites, 0, protocol.rules.classes, "right")
+                others = pooled(starters[:n] + starters[n + 1 :])
+                learnt = riemann.first_state(settings, setup, others)
+            learning, tested = (runs[1:2], runs[:1]) if development else (runs[:2], runs[2:])
+            days = [adapt(learning), frozen(tested)]
+            scores.append(evaluate(protocol, days, PHYSIONET_EVENTS, learnt=learnt).days[1].score)
+        yield (
+            f"{name}: trials {_spread([score.trial_accuracy for score in scores])}; "
+            f"steps {_spread([score.accuracy for score in scores])}"
+        )
+
+
+def simulated(development: bool, n_people: int | None) -> Iterator[str]:
+    """Each person trains on one day, has feedback on two more, and then only sits and blinks."""
+    reach, paper = load_protocol("reach"), DecoderPlan(name="mixtures")
+    published = reach.model_copy(update={"decoder": paper, "switch": paper})
+    seeds = range(first := 1 if development else 101, first + (n_people or 10))
+    for name, protocol in (("default", reach), ("mixtures (paper)", published)):
+        switch, arm, fired, training_s = SwitchRecord(), ReachRecord(), 0, []
+        for seed in seeds:
+            with tempfile.TemporaryDirectory() as folder, Store(Path(folder)) as store:
+                enrol(store, Patient("P", "Simulated", "right", consent_date=date(2020, 1, 1)))
+                book_course(store, "P", protocol, store.today())
+                for _ in range(1 + _FEEDBACK_SESSIONS):
+                    rehearse_session(store, "P", partial(_person, seed))
+                for session in read_course(store, "P").sessions[1:]:
+                    switch += SwitchRecord.of(session.summary.measures)
+                    arm += ReachRecord.of(session.summary.measures)
+                visit = next_visit(store, "P")
+            fired += _fired(_sitting(visit, _person(seed, visit)))
+            training_s.append(_training_s(protocol, visit))
+        yield (
+            f"{name}: switches {len(switch.delays_s)} of {switch.asked} in {switch.delay_s:.2f} s, "
+            f"{switch.false_a_minute:.3f} false a minute; reaches {len(arm.times_s)} of "
+            f"{arm.tried} in {arm.time_s:.1f} s, by chance {arm.chance_time_s:.1f} s; {fired} "
+            f"switches in {_OPEN_MINUTES * len(seeds)} minutes of sitting; the last fit, with "
+            f"cross-validation, took at most {max(training_s):.2f} s"
+        )
+
+
+def _person(seed: int, visit: Visit) -> Person:
+    return Person(seed, day=visit.number)
+
+
+def _sitting(visit: Visit, person: Person) -> list[Output]:
+    sites, protocol = visit.sites or MONTAGES["default"], visit.protocol
+    patient = SimulatedPatient(person, sites, _RATE_HZ)
+    engine = protocol.rules.engine(
+        protocol, sites, _RATE_HZ, visit.hand, adaptive=False, learnt=visit.learnt
+    )
+    return list(engine.decide(patient.samples(round(60 * _OPEN_MINUTES * _RATE_HZ))))
+
+
+def _training_s(protocol: Protocol, visit: Visit) -> float:
+    """Give the processor time that both decoders take to fit, after one more trial each."""
+    sites = visit.sites or MONTAGES["default"]
+    patient = SimulatedPatient(Person(), sites, _RATE_HZ)
+    engine = protocol.rules.engine(
+        protocol, sites, _RATE_HZ, visit.hand, adaptive=True, learnt=visit.learnt
+    )
+    length = round(10 * STEP_S * _RATE_HZ)
+    for n, name in enumerate(("eyes-open", "eyes-closed", "rest", "imagery")):
+        engine.cue(Cue(n * length, name, length, n // 2, bool(n % 2)))
+    began = time.process_time()
+    list(engine.decide(patient.samples(4 * length)))
+    engine.learnt()
+    return time.process_time() - began
+
+
+def _halves(day: Day) -> list[Day]:
+    ((name, run),) = day.runs
+    half = len(run.events) // 2
+    return [
+        Day(True, [(name, replace(run, events=run.events[:half]))]),
+        Day(False, [(name, replace(run, events=run.events[half:]))]),
+    ]
+
+
+def _fired(outputs: Iterable[Output]) -> int:
+    return sum(isinstance(output, Notice) and output.name == FIRED for output in outputs)
+
+
+def _spread(shares: list[float | None]) -> str:
+    known = [100 * (share or 0) for share in shares]
+    return f"{fmean(known):.1f}% (SD {stdev(known):.1f}, lowest {min(known):.0f})"
+
+
+PARTS = {"eyes": eyes, "imagery": imagery, "simulated": simulated}
+
+
+@click.command(help=__doc__)
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@click.option("--development", is_flag=True, help="Use only data that the figures are not from.")
+@click.option("--people", type=click.IntRange(2), help="Only the first so many.")
+def main(parts: tuple[str, ...], development: bool, people: int | None) -> None:
+    with threadpool_limits(1):
+        for part in parts or PARTS:
+            for line in PARTS[part](development, people):
+                click.echo(f"{part}, {line}")
+
+
+if __name__ == "__main__":
+    main()
