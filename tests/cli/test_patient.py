@@ -48,7 +48,9 @@ def test_consent_can_be_recorded_later_and_withdrawn(desk):
     desk.ok("patient", "edit", "p1", "--consent", "2025-01-02")
     assert desk.json("patient", "list") == [before | {"consent_date": "2025-01-02"}]
     desk.ok("patient", "edit", "P1", "--withdraw-consent")
-    assert desk.json("patient", "list") == [before]
+    (after,) = desk.json("patient", "list")
+    assert after["consent_withdrawn"] >= after["consent_date"]
+    assert "withdrawn" in desk.ok("patient", "list")
 
 
 def test_bad_details_are_named_and_nothing_is_saved(desk):
