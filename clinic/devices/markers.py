@@ -16,8 +16,9 @@ class MarkerOutlet:
             info.desc().append_child_value(key, value)
         self._outlet = lsl().StreamOutlet(info)
 
-    def send(self, text: str) -> None:
-        self._outlet.push_sample([text])
+    def send(self, text: str, stamp: float = 0.0) -> None:
+        """`stamp` is on the LSL clock; 0 is now."""
+        self._outlet.push_sample([text], stamp)
 
     def wait_for_listener(self, wait_s: float) -> bool:
         return bool(self._outlet.wait_for_consumers(wait_s))

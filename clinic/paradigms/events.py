@@ -9,6 +9,7 @@ from typing import Any
 
 REST = "rest"
 NONE = "none"
+BLOCK = "block"  # the notice of the leading item after a block of flashes
 
 # Band power in uV^2, by cue, then band, then channel.
 Powers = Mapping[str, Mapping[str, Mapping[str, float]]]
@@ -58,6 +59,7 @@ class Phase:
     artefact_steps: int
     verdict: str
     decided: int
+    items: int = 0  # how many a selection chose among; its `steps` are then its flashes
 
 
 @dataclass(frozen=True)

@@ -48,8 +48,13 @@ def load_protocol(name_or_file: str) -> Protocol:
         raise ClinicError(f"The protocol file {path} is not valid TOML: {error}.") from error
     if isinstance(table.get("format"), int) and table["format"] > 1:
         raise ClinicError(f"{path} is for a newer release of BCI Clinic. Update the program.")
+    return checked_protocol(table, f"The protocol file {path}", path.parent)
+
+
+def checked_protocol(table: dict[str, Any], what: str, folder: Path = Path()) -> Protocol:
+    """Give the protocol that a table of settings describes, or name each of its faults."""
     try:
-        protocol = Protocol.model_validate(table)
+        protocol = Protocol.model_validate(table, context={"folder": folder})
     except ValidationError as error:
         faults = list(map(_describe, error.errors()))
     else:
@@ -57,7 +62,7 @@ def load_protocol(name_or_file: str) -> Protocol:
         faults = [f"{place}: must be a number, not true or false" for place in places]
         if not faults:
             return protocol
-    raise ClinicError("\n  ".join([f"The protocol file {path} cannot be used:", *faults]))
+    raise ClinicError("\n  ".join([f"{what} cannot be used:", *faults]))
 
 
 def _misread_switches(typed: Any, read: Any, place: str = "") -> Iterator[str]:

@@ -11,6 +11,7 @@ from clinic.records.store import Store
 from clinic.records.tables import SettingRow
 
 _OF_A_STATION = {"theme", "search_local_network", "saturation_mv", "serial_port", "last_stream"}
+_OF_A_STATION |= {"backup_folder"}
 _ANYONES = {"theme", "last_stream", "channel_maps"}
 
 
@@ -23,6 +24,10 @@ class Settings(BaseModel):
     saturation_mv: float = Field(default=240.0, ge=1, le=10_000)
     serial_port: str = Field(default="", max_length=200)
     idle_lock_minutes: int = Field(default=10, ge=1, le=480)
+    # From painting a flash to its light, which depends on the monitor.
+    display_delay_ms: float = Field(default=0.0, ge=0, le=250)
+    photodiode_patch: bool = False
+    backup_folder: str = Field(default="", max_length=1000)  # empty: inside the data folder
     last_stream: str = ""
     # The site on each signal input, for each amplifier whose channels were mapped by hand.
     channel_maps: dict[str, tuple[str, ...]] = Field(default_factory=dict)

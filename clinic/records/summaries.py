@@ -34,7 +34,8 @@ class Summary:
         score = Score.of(trials, paradigm.classes)
         measures = tuple(trial.measures for trial in trials if trial.measures)
         same_side = rhythms(trials, paradigm.task_cue(hand), mirrored(motor_site(hand)))
-        counts = tuple(_counts(trial, paradigm.classes) for trial in trials if trial.phases)
+        each = (_counts(trial, paradigm.classes) for trial in trials if trial.phases)
+        counts = tuple(filter(None, each))  # a selection with no target has none
         return cls(
             score, bands["mu"], bands["beta"], len(trials) - void, void, measures,
             same_side["mu"], same_side["beta"], counts,

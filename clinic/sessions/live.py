@@ -5,10 +5,11 @@ import contextlib
 import logging
 import threading
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from queue import Empty
 from random import Random
-from typing import Literal
+from typing import Literal, TypeVar
 
 from clinic.devices.markers import MarkerOutlet
 from clinic.devices.triggers import open_line
@@ -21,8 +22,9 @@ from clinic.paradigms.montage import Montage, choose_montage
 from clinic.paradigms.timeline import READY_S
 from clinic.records.claims import claim
 from clinic.records.courses import flash_risk
+from clinic.records.database import ServerAway
 from clinic.records.recovery import recover_claimed
-from clinic.records.runs import Visit, finish_session, next_visit, save_trial
+from clinic.records.runs import Visit, finish_session, next_visit
 from clinic.records.settings import read_settings
 from clinic.records.store import Store
 from clinic.records.summaries import Summary
@@ -30,6 +32,7 @@ from clinic.records.text import one_line
 from clinic.sessions import disk
 from clinic.sessions.link import Link
 from clinic.sessions.live_run import Ending, LiveRun
+from clinic.sessions.paint_clock import Painted
 from clinic.sessions.run import Run, recording_error
 from clinic.sessions.signal_check import (
     BadSignal,
@@ -44,6 +47,11 @@ from clinic.sessions.stimulation import TriggerGate
 
 _WATCH_S = 0.5
 _EXIT_S = 10.0
+_SERVER_AWAY = (
+    "The database server cannot be reached. Nothing is lost: the run is kept in the data folder, "
+    "and is saved when the server is back."
+)
+_Result = TypeVar("_Result")
 
 log = logging.getLogger(__name__)
 
@@ -87,6 +95,7 @@ class LiveSession:
 
     The session is done after `runs` more runs, or else after the protocol's number. Stopped
     sooner, it stays open. `override` is the reason for starting with a bad needed channel.
+    If `displayed`, a display times the flashes and reports them; if not, the samples time them.
     """
 
     def __init__(
@@ -99,9 +108,12 @@ class LiveSession:
         runs: int | None = None,
         override: str | None = None,
         rests: bool = True,
+        displayed: bool = False,
     ) -> None:
+        self._displayed = displayed
         self._store, self._link, self._rests = store, link, rests
         self._settings = read_settings(store)
+        self.photodiode_patch = self._settings.photodiode_patch
         self._override = None if override is None else one_line(override, "the reason", 1000)
         self._stage: Stage = "starting"
         self._live: LiveRun | None = None
@@ -167,6 +179,12 @@ class LiveSession:
         if live := self._live:
             live.pause()
 
+    def painted(self, stimulus: Painted) -> None:
+        """Take the display's word of a stimulus, whose light comes a little later."""
+        if live := self._live:
+            delay_s = self._settings.display_delay_ms / 1000
+            live.painted(replace(stimulus, stamp=stimulus.stamp + delay_s))
+
     def can_resume(self) -> bool:
         return not self._link.trouble and not self._lost
 
@@ -218,13 +236,30 @@ class LiveSession:
             if ending.status == "complete":
                 self._tally = (self._tally[0] + 1, self._tally[1])
             if self._tally[0] >= self._runs:
-                finish_session(self._store, self.visit.session_id)
+                self._patiently(lambda: finish_session(self._store, self.visit.session_id))
                 return "done"
-            self.visit = next_visit(self._store, self.visit.patient.code, self.visit.course)
+            self.visit = self._patiently(
+                lambda: next_visit(self._store, self.visit.patient.code, self.visit.course)
+            )
             self._rest()
+            self._patiently(lambda: self._store.require("operator"))
         if self._ending and self._ending.cause:
             raise ClinicError(self._ending.cause)
         return "stopped"
+
+    def _patiently(self, work: Callable[[], _Result]) -> _Result:
+        """Between runs, wait for a server that is away, unless the session is stopped."""
+        while True:
+            try:
+                result = work()
+            except ServerAway as error:
+                if self._ending:
+                    raise ClinicError(_SERVER_AWAY) from error
+                self._stage, self._alarm = "paused", _SERVER_AWAY
+                time.sleep(_WATCH_S)
+            else:
+                self._alarm = None
+                return result
 
     def _await_signal(self) -> list[Electrode] | None:
         """Give the check that a run may begin on, or None if stopped. A bad one pauses."""
@@ -258,7 +293,7 @@ class LiveSession:
         bad = bad_among(electrodes, visit.protocol.channels.needed)
         overridden = self._override if bad else None
         timeline = visit.protocol.rules.timeline(
-            visit.protocol, stream.rate_hz, Random(), visit.place
+            visit.protocol, stream.rate_hz, Random(), replace(visit.place, painted=self._displayed)
         )
         run = Run(
             self._store, visit, stream, self.montage, timeline, as_record(electrodes), overridden
@@ -276,6 +311,7 @@ class LiveSession:
         finally:
             self._link.listener = None
         run.close(ending.status, live.delivery(), ending.cause)
+        self._patiently(run.keeper.deliver)
         return ending
 
     def _follow(self, run: Run, live: LiveRun) -> Ending:
@@ -296,7 +332,7 @@ class LiveSession:
                 self._tally = (self._tally[0], self._tally[1] + summary)
             try:
                 while unsaved:
-                    save_trial(self._store, run.id, unsaved[0])
+                    run.keeper.save(unsaved[0])
                     del unsaved[0]
                 if isinstance(result, Ending):
                     return result

@@ -18,11 +18,11 @@ from clinic.paradigms.timeline import END, PAUSE, Timeline
 from clinic.records.runs import RunStatus
 from clinic.records.summaries import Delivery
 from clinic.sessions.link import Block
+from clinic.sessions.paint_clock import FOREIGN_S, PaintClock, Painted
 from clinic.sessions.run import VOID, Event, Run, marker_names, recording_error
 from clinic.sessions.stimulation import TriggerGate
 
 _OFFSET_EVERY_S = 5.0
-_FOREIGN_S = 5.0
 
 log = logging.getLogger(__name__)
 
@@ -61,6 +61,7 @@ class LiveRun:
         self._lags_s: list[float] = []
         self._offset_at = -float("inf")
         self._foreign = False
+        self._clock = PaintClock(run.rate_hz)
 
     @property
     def trials_done(self) -> int:
@@ -78,6 +79,9 @@ class LiveRun:
 
     def stop(self, ending: Ending) -> None:
         self._orders.append(lambda: self._stop(ending))
+
+    def painted(self, stimulus: Painted) -> None:
+        self._orders.append(lambda: self._painted(stimulus))
 
     def delivery(self) -> Delivery:
         def in_ms(seconds: list[float]) -> list[float | None]:
@@ -138,6 +142,7 @@ class LiveRun:
                     run.fault(fault.name, start - fault.ago, voids, lost=fault.lost_samples)
                 )
         self._feed(block, slice(fed, None))
+        self._clock.follow(block, run.n_samples)
         stamp, due = float(block.stamps[-1]), block.arrived > self._offset_at + _OFFSET_EVERY_S
         if due and block.clock_offset_s is not None and np.isfinite(stamp):
             self._offset_at = block.arrived
@@ -146,7 +151,7 @@ class LiveRun:
     def _feed(self, block: Block, part: slice) -> None:
         for event in self._run.feed(block.samples[part], block.stamps[part], block.doubtful):
             self._pass_on([event])
-            if isinstance(event, Step):
+            if isinstance(event, Step | Notice):
                 self._time(block)
 
     def _time(self, block: Block) -> None:
@@ -154,7 +159,7 @@ class LiveRun:
         if block.clock_offset_s is None or self._foreign or not np.isfinite(block.stamps[-1]):
             return
         self._lags_s.append(lsl().local_clock() - block.stamps[-1] - block.clock_offset_s)
-        if abs(self._lags_s[-1]) > _FOREIGN_S:
+        if abs(self._lags_s[-1]) > FOREIGN_S:
             self._foreign = True
             self._pass_on(self._run.fault("foreign-clock", self._run.n_samples, voids=False))
 
@@ -169,6 +174,15 @@ class LiveRun:
                     self._gate.after(event)
             for name in marker_names(event):
                 self._markers.send(name)
+
+    def _painted(self, stimulus: Painted) -> None:
+        run, sample = self._run, self._clock.sample_at(stimulus.stamp)
+        if run.ended:
+            return
+        self._markers.send(stimulus.name, stimulus.stamp)
+        self._pass_on(run.painted(stimulus.name, stimulus.selection, sample))
+        if stimulus.late:
+            self._pass_on(run.fault("late-frame", run.n_samples, voids=False))
 
     def _pause(self, alarm: str | None) -> None:
         self.alarm = alarm or self.alarm

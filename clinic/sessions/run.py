@@ -15,11 +15,14 @@ from clinic.formats.xdf_writer import XdfWriter
 from clinic.paradigms.events import Cue, Notice, Output, Step, Trial
 from clinic.paradigms.montage import Montage
 from clinic.paradigms.timeline import END
-from clinic.records.runs import RunStatus, Visit, begin_run, end_run, new_recording_path
+from clinic.records.runs import RunStatus, Visit, begin_run, new_recording_path
+from clinic.records.spool import RunKeeper
 from clinic.records.store import Store
 from clinic.records.summaries import Delivery
 
 VOID = "void"
+# A painted stimulus further than this from the newest sample cannot be placed with confidence.
+_PAINTED_WITHIN_S = (-0.4, 2.0)
 
 Event = Cue | Output
 
@@ -81,7 +84,7 @@ class Run:
         signal_check: dict[str, Any] | None = None,
         override: str | None = None,
     ) -> None:
-        self._store, self._stream, self._montage, self._cues = store, stream, montage, cues
+        self._stream, self._montage, self._cues = stream, montage, cues
         carried = visit.carried if visit.carried_sites == montage.sites else None
         self._engine = visit.protocol.rules.engine(
             visit.protocol,
@@ -105,6 +108,7 @@ class Run:
             self.writer.close()
             path.unlink()
             raise
+        self.keeper = RunKeeper(store, self.id, path)
         self.n_samples = 0
         self.ended = False
         self.faults = Counter[str]()
@@ -114,6 +118,10 @@ class Run:
         self._void_trial: int | None = None
         self._unmarked: list[Event] = []
         self._non_finite = False
+
+    @property
+    def rate_hz(self) -> float:
+        return self._stream.rate_hz
 
     def feed(
         self, samples: NDArray[np.generic], stamps: Floats, doubtful: bool = False
@@ -142,6 +150,19 @@ class Run:
                 cue = replace(cue, trial=None, ends_trial=False)
             yield from self._give(cue)
 
+    def painted(self, name: str, trial_start: int, sample: int) -> Iterator[Cue]:
+        """Put a stimulus on the sample at which the display painted it, past or still to come.
+
+        It begins no phase. One that was painted for an earlier trial belongs to none.
+        """
+        earliest, latest = (s * self._stream.rate_hz for s in _PAINTED_WITHIN_S)
+        if not earliest <= sample - self.n_samples <= latest:
+            yield from self.fault("stimulus-unplaced", self.n_samples)
+            return
+        cue = Cue(sample, name, trial=self._cue.trial if trial_start == self._trial_start else None)
+        self._engine.cue(cue)
+        self._mark_cue(cue)
+
     def fault(self, name: str, sample: int, voids: bool = True, **detail: int) -> Iterator[Cue]:
         """Mark a fault, and void the open trial if it holds that sample. The display goes on."""
         self.faults[name] += 1
@@ -166,7 +187,7 @@ class Run:
             status, interruption = "interrupted", interruption or str(recording_error(error))
         self.writer.close()
         learnt, carried = self._engine.learnt(), self._engine.carried()
-        end_run(self._store, self.id, status, learnt, carried, delivery, interruption)
+        self.keeper.end(status, learnt, carried, delivery, interruption)
 
     def _take(self, samples: NDArray[np.generic], stamps: Floats) -> Iterator[Event]:
         used = self._montage.take(samples)
@@ -201,6 +222,9 @@ class Run:
         self._cue, self.ended = cue, cue.name == END
         self._engine.cue(cue)
         yield cue
+        self._mark_cue(cue)
+
+    def _mark_cue(self, cue: Cue) -> None:
         self._mark(cue.name, cue.sample, {k: v for k, v in asdict(cue).items() if k != "name"})
 
     def _mark_outputs(self, outputs: Sequence[Event]) -> None:

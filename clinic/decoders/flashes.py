@@ -1,0 +1,123 @@
+"""What every P300 decoder does: score the EEG that follows a flash.
+
+A decoder's own file only fits and applies its weights. Scaling, memory and the scale of the
+scores are the same for all, so that one stopping rule serves them and they compare fairly.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from clinic.decoders.contract import Settings
+from clinic.decoders.registry import DECODERS
+from clinic.decoders.state import State
+from clinic.dsp.arrays import Floats
+from clinic.dsp.autoregression import predicted
+
+RATE_HZ = 32
+AR_ORDER = 8
+MEMORY_FLASHES = 1800  # two sessions
+_FOLDS = 4
+_CLIP_SD = 4.0
+_LARGEST_UV = 10_000.0  # well inside the range of the 16-bit floats that are remembered
+
+Flags = NDArray[np.bool_]
+Weights = Mapping[str, Floats]
+
+
+class FlashSettings(Settings):
+    epoch_s: float = Field(default=0.75, ge=0.5, le=1)
+    ar: bool = False
+    average_channels: bool = False
+
+
+@dataclass(frozen=True)
+class Classifier:
+    """Both take (n_flashes, n_samples, n_channels) patterns. `fit` is told which were targets."""
+
+    fit: Callable[[Floats, Flags], Weights]
+    score: Callable[[Weights, Floats], Floats]
+
+
+class FlashDecoder:
+    """Only `learn` ever sees a target. An empty state is a fresh start."""
+
+    def __init__(self, name: str, settings: FlashSettings, learnt: State) -> None:
+        self._classifier: Classifier = import_module(DECODERS[name]).CLASSIFIER
+        self._settings, self._state = settings, learnt
+        # When an epoch's samples are taken, from its flash. The AR stage needs those before it.
+        self.times_s = np.arange(-AR_ORDER, round(settings.epoch_s * RATE_HZ)) / RATE_HZ
+
+    @property
+    def separation(self) -> float:
+        """The mean score of a target that was not learnt from."""
+        return float(self._state.part("scores").values.get("separation", 0.0))
+
+    def features(self, block: Floats) -> Floats:
+        """Take one block's epochs, (n_flashes, n_times, n_channels), sampled at `times_s`."""
+        features = predicted(block, AR_ORDER) if self._settings.ar else block[:, AR_ORDER:]
+        if self._settings.average_channels:
+            features = features.mean(axis=2, keepdims=True)
+        return np.clip(features, -_LARGEST_UV, _LARGEST_UV)
+
+    def scores(self, features: Floats) -> Floats | None:
+        """Give None while nothing is known. Non-targets score 0, with a deviation of 1."""
+        scale = self._state.part("scores")
+        if not scale.values:
+            return None
+        patterns = _scaled(features, scale.arrays["channel_uv"])
+        raw = self._classifier.score(self._state.part("weights").arrays, patterns)
+        return np.asarray((raw - scale.values["centre"]) / scale.values["deviation"])
+
+    def learn(self, features: Floats, targets: Flags) -> None:
+        """Learn from one selection's flashes, once it is over and has been scored."""
+        kept = {"features": features.astype(np.float16), "targets": targets}
+        if before := self._state.part("memory").arrays:
+            kept = {name: np.concatenate([before[name], new]) for name, new in kept.items()}
+        kept = {name: array[-MEMORY_FLASHES:] for name, array in kept.items()}
+        fitted = self._fit(kept["features"].astype(np.float64), kept["targets"] > 0)
+        self._state = State.of_parts(memory=State(kept), **fitted)
+
+    def learnt(self) -> State:
+        return self._state
+
+    def _fit(self, features: Floats, targets: Flags) -> dict[str, State]:
+        # Flashes that are neighbours share samples, so each fold is one unbroken stretch.
+        folds = np.arange(len(targets)) * _FOLDS // max(len(targets), 1)
+        if any(len(np.unique(folds[flags])) < 2 for flags in (targets, ~targets)):
+            return {}
+        channel_uv = np.maximum(1.4826 * np.median(np.abs(features[:, ::3]), axis=(0, 1)), 1e-3)
+        patterns = _scaled(features, channel_uv)
+        if not patterns.any():
+            return {}
+        fit, score = self._classifier.fit, self._classifier.score
+        # Scores of the very flashes that were fitted would promise far too much.
+        unseen = np.empty(len(targets))
+        for held in (folds == fold for fold in range(_FOLDS)):
+            unseen[held] = score(fit(patterns[~held], targets[~held]), patterns[held])
+        centre, deviation = unseen[~targets].mean(), max(unseen[~targets].std(), 1e-9)
+        values = {
+            "centre": float(centre),
+            "deviation": float(deviation),
+            "separation": float((unseen[targets].mean() - centre) / deviation),
+        }
+        return {
+            "weights": State(fit(patterns, targets)),
+            "scores": State({"channel_uv": channel_uv}, values),
+        }
+
+
+def flat(patterns: Floats) -> Floats:
+    return patterns.reshape(len(patterns), -1)
+
+
+def linear_score(weights: Weights, patterns: Floats) -> Floats:
+    return np.asarray(flat(patterns) @ weights["linear"].ravel())
+
+
+def _scaled(features: Floats, channel_uv: Floats) -> Floats:
+    return np.asarray(np.clip(features / channel_uv, -_CLIP_SD, _CLIP_SD))

@@ -1,0 +1,158 @@
+"""The P300 signal path: samples and flash cues in, a leading item each block and a choice out.
+
+Things happen in the order of their samples, whenever they were told. So neither the size of the
+chunks nor a flash that is reported a moment late changes any result.
+"""
+
+from bisect import insort
+from collections.abc import Iterator
+from math import inf
+from typing import cast
+
+import numpy as np
+
+from clinic.decoders.flashes import AR_ORDER, FlashDecoder, FlashSettings
+from clinic.decoders.state import State
+from clinic.dsp.arrays import Floats
+from clinic.dsp.channels import EOG, Hand
+from clinic.dsp.levels import ArtefactGate
+from clinic.paradigms.events import BLOCK, NONE, Cue, Notice, Output, Phase, Trial
+from clinic.paradigms.p300.cues import CHOICE, FLASH, SELECT
+from clinic.paradigms.p300.epochs import Epocher
+from clinic.paradigms.p300.selection import Block, Selection
+from clinic.paradigms.p300.timing import P300Timing
+from clinic.paradigms.protocol import Protocol
+
+_WAVE_SITES = ("Pz", "Cz")
+
+
+class P300Engine:
+    """One run. `learnt` is the state in a snapshot; `carried` is from today's previous run."""
+
+    def __init__(
+        self,
+        protocol: Protocol,
+        sites: tuple[str, ...],
+        rate_hz: float,
+        hand: Hand,
+        *,
+        adaptive: bool,
+        learnt: State | None = None,
+        carried: State | None = None,
+    ) -> None:
+        channels = [site for site in sites if site != EOG]
+        settings = cast(FlashSettings, protocol.decoder.settings)
+        self._timing = cast(P300Timing, protocol.timing)
+        self._rate_hz, self._adaptive = rate_hz, adaptive
+        self._columns = [sites.index(site) for site in channels]
+        self._site = next((site for site in _WAVE_SITES if site in channels), channels[0])
+        self._wave_column = channels.index(self._site)
+        self._decoder = FlashDecoder(protocol.decoder.name, settings, learnt or State())
+        times_s = self._decoder.times_s
+        self._epocher = Epocher(protocol.signal.band_hz, rate_hz, len(channels), times_s)
+        self._gate = ArtefactGate(len(channels), carried.arrays.get("level") if carried else None)
+        self._cues: list[Cue] = []
+        self._selection: Selection | None = None
+
+    def cue(self, cue: Cue) -> None:
+        """A flash may also be told late, so long as its epoch is not over."""
+        insort(self._cues, cue, key=lambda cue: cue.sample)
+
+    def decide(self, samples: Floats) -> Iterator[Output]:
+        oldest = self._selection.oldest_flash if self._selection else None
+        self._epocher.add(samples[:, self._columns], oldest)
+        while True:
+            selection, cue_at = self._selection, self._cues[0].sample + 1 if self._cues else inf
+            block_at = end_at = inf
+            if selection and selection.waiting:
+                block_at = selection.waiting[0][-1].sample + self._epocher.length
+            if selection and selection.end is not None:
+                end_at = selection.end
+            soonest = min(cue_at, block_at, end_at)
+            if soonest > self._epocher.n_samples:
+                return
+            if selection is None or cue_at == soonest:
+                yield from self._take(self._cues.pop(0))
+            elif block_at == soonest:
+                yield from self._block(selection, int(soonest))
+            else:
+                yield from self._complete(selection, int(soonest))
+
+    def finish(self) -> list[Output]:
+        return list(self._abandon(self._epocher.n_samples))
+
+    def learnt(self) -> State:
+        return self._decoder.learnt()
+
+    def carried(self) -> State:
+        return State({"level": self._gate.level.history})
+
+    def _take(self, cue: Cue) -> Iterator[Output]:
+        selection = self._selection
+        if selection and selection.cue.trial == cue.trial:
+            if not cue.name.startswith(FLASH):
+                yield from self._settle(selection, cue.sample)
+                selection.end = cue.sample + cue.length
+            elif selection.flashing:
+                selection.flash(cue)
+        elif not cue.name.startswith(FLASH):
+            yield from self._abandon(cue.sample)
+            if cue.name.startswith(SELECT) and cue.trial is not None:
+                self._selection = Selection(cue)
+
+    def _block(self, selection: Selection, now: int) -> Iterator[Output]:
+        flashes = selection.waiting.popleft()
+        epochs = self._epocher.cut([flash.sample for flash in flashes])
+        after = epochs.eeg[:, AR_ORDER:]
+        artefact = np.array(
+            [broken or self._gate(eeg) for eeg, broken in zip(after, epochs.broken, strict=True)]
+        )
+        features = self._decoder.features(epochs.eeg)
+        scores, wave = self._decoder.scores(features), after[:, :, self._wave_column]
+        block = Block(flashes, features, scores, epochs.broken, artefact, wave)
+        yield Notice(now, BLOCK, selection.add(block, self._decoder.separation))
+        if selection.choice is None:
+            choice, chance = selection.likeliest(self._decoder.separation)
+            # `none` waits for the last block, since the patient may yet begin to attend.
+            sure = self._timing.stop_early and choice != NONE and chance >= self._timing.certainty
+            if sure or len(selection.blocks) >= selection.planned_blocks:
+                selection.choose(choice, now)
+                yield Notice(now, CHOICE, choice)
+
+    def _settle(self, selection: Selection, now: int) -> Iterator[Output]:
+        """The flashing is over, so choose from the blocks that there have been."""
+        selection.stop_flashing()
+        if selection.choice is None and selection.blocks:
+            choice, _ = selection.likeliest(self._decoder.separation)
+            selection.choose(choice, now)
+            yield Notice(now, CHOICE, choice)
+
+    def _complete(self, selection: Selection, now: int) -> Iterator[Output]:
+        yield from self._settle(selection, now)
+        if selection.choice is None:
+            yield from self._abandon(now)
+            return
+        self._selection, start, clean = None, selection.cue.sample, selection.clean
+        phase = Phase(
+            cue=selection.target,
+            start=start,
+            length=now - start,
+            steps=len(clean),
+            correct_steps=0,
+            artefact_steps=int((~clean).sum()),
+            verdict=selection.choice,
+            decided=selection.decided,
+            items=len(selection.items),
+        )
+        targets = selection.targets[clean]
+        learns = self._adaptive and bool(targets.any())
+        if learns:
+            features = np.concatenate([block.features for block in selection.blocks])
+            self._decoder.learn(features[clean], targets)
+        measures = selection.measures(self._rate_hz, self._site)
+        yield Trial(selection.cue.trial or 0, start, now, False, learns, (phase,), {}, measures)
+
+    def _abandon(self, now: int) -> Iterator[Trial]:
+        if self._selection:
+            cue, self._selection = self._selection.cue, None
+            yield Trial(cue.trial or 0, cue.sample, now, True, False, (), {})

@@ -1,0 +1,83 @@
+"""The selections and flashes of a recorded file. Its numbers of items and blocks are its own."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import cast
+
+from clinic.decoders.flashes import FlashSettings
+from clinic.errors import ClinicError
+from clinic.formats.recording import Recording
+from clinic.paradigms.events import NONE, Cue
+from clinic.paradigms.file_cues import FileCues
+from clinic.paradigms.p300.cues import FLASH, FREE, SELECT, stage_of
+from clinic.paradigms.protocol import Protocol
+
+MAX_ITEMS = 100
+_CUE = re.compile(f"({SELECT}|{FLASH})0*([0-9]{{1,4}})|({SELECT})({NONE}|{FREE})")
+
+
+@dataclass
+class _Span:
+    start: int
+    end: int
+    target: str
+    flashes: list[tuple[int, str]] = field(default_factory=list)
+
+
+def selections_from_file(
+    protocol: Protocol, recording: Recording, renamed: Mapping[str, str], source: str
+) -> FileCues:
+    """A selection lasts as long as its event, or until the next one if it has no length."""
+    spans, passed_over = _spans(recording, renamed)
+    listed = ", ".join(f"{name} ({count})" for name, count in passed_over.most_common(12))
+    items = sorted({item for span in spans for _, item in span.flashes}, key=int)
+    if not spans:
+        advice = f"Its other events are {listed}; rename them with --events." if listed else ""
+        raise ClinicError(f"{source} has no select/N cue with flash/N cues in it. {advice}".strip())
+    if not 2 <= len(items) <= MAX_ITEMS:
+        raise ClinicError(f"{source} must flash 2 to {MAX_ITEMS} items, not {len(items)}.")
+    blocks = max(len(span.flashes) for span in spans) // len(items)
+    if not any(len({item for _, item in span.flashes}) == len(items) for span in spans):
+        raise ClinicError(f"No selection in {source} flashes each of its {len(items)} items.")
+
+    notes = [f"Passed over events that the protocol does not know: {listed}."] if listed else []
+    if unseen := {span.target for span in spans} - {*items, NONE, FREE}:
+        notes.append(f"Item {min(unseen)} is a target but never flashes, so it cannot be chosen.")
+    epoch = round(cast(FlashSettings, protocol.decoder.settings).epoch_s * recording.rate_hz)
+    cues = _cues(spans, stage_of(items * blocks), epoch, len(recording.samples))
+    return FileCues(tuple(cues), tuple(notes))
+
+
+def _spans(recording: Recording, renamed: Mapping[str, str]) -> tuple[list[_Span], Counter[str]]:
+    rate_hz, n_samples = recording.rate_hz, len(recording.samples)
+    passed_over, found = Counter[str](), []
+    for event in recording.events:
+        name, start = renamed.get(event.name, event.name), round(event.onset_s * rate_hz)
+        if not (parts := _CUE.fullmatch(name)):
+            passed_over[name] += 1
+        elif 0 <= start < n_samples:
+            length = round(max(event.duration_s or 0, 0) * rate_hz)
+            found.append((start, parts[1] == FLASH, parts[2] or parts[4], length))
+    spans: list[_Span] = []
+    # Some recorders write each event twice.
+    for start, is_flash, item, length in sorted(set(found)):
+        if not is_flash:
+            spans.append(_Span(start, start + length if length else n_samples, item))
+        elif spans:
+            spans[-1].flashes.append((start, item))
+        else:
+            passed_over["flashes before any selection"] += 1
+    return [span for span in spans if span.flashes], passed_over
+
+
+def _cues(spans: list[_Span], stage: str, epoch: int, n_samples: int) -> Iterator[Cue]:
+    end = 0
+    for number, (span, after) in enumerate(zip(spans, [*spans[1:], None], strict=True), 1):
+        start, end = max(span.start, end), min(span.end, after.start if after else n_samples)
+        # The last flash's epoch may run on past the selection, up to the next one's first flash.
+        limit = after.flashes[0][0] if after else n_samples
+        end = min(max(end, span.flashes[-1][0] + epoch), limit)
+        yield Cue(start, SELECT + span.target, end - start, number, True, stage)
+        yield from (Cue(sample, FLASH + item, trial=number) for sample, item in span.flashes)

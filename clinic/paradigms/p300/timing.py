@@ -1,0 +1,47 @@
+"""The `[timing]` table of a P300 protocol."""
+
+from collections.abc import Sequence
+from random import Random
+from typing import Self
+
+from pydantic import Field, StrictInt, model_validator
+
+from clinic.paradigms.contract import PlannedPhase, Timing
+from clinic.paradigms.p300.cues import RESULT, SELECT
+from clinic.paradigms.p300.items import BUILT_IN, Item
+
+_LEAST_DARK_S = 0.03
+
+
+class P300Timing(Timing):
+    items: tuple[Item, ...] = Field(
+        default=tuple(Item(name=name) for name in BUILT_IN), min_length=2, max_length=12
+    )
+    warning_s: float = Field(default=4.0, ge=1, le=30)
+    flash_s: float = Field(default=0.1, ge=0.03, le=1)
+    interval_s: float = Field(default=0.4, ge=0.1, le=2)
+    result_s: float = Field(default=3.0, ge=0.5, le=30)
+    adaptive_blocks: StrictInt = Field(default=8, ge=2, le=50)
+    frozen_blocks: StrictInt = Field(default=12, ge=1, le=50)
+    stop_early: bool = True
+    certainty: float = Field(default=0.99, ge=0.5, lt=1)
+    idle_selections: bool = True
+    free_sessions: tuple[StrictInt, ...] = ()
+
+    @model_validator(mode="after")
+    def _can_be_told_apart(self) -> Self:
+        if self.flash_s + _LEAST_DARK_S > self.interval_s + 1e-9:
+            raise ValueError(f"flash_s must be at least {_LEAST_DARK_S} s less than interval_s")
+        if len({item.name.casefold() for item in self.items}) < len(self.items):
+            raise ValueError("two items have the same name")
+        return self
+
+    @property
+    def flashes_per_second(self) -> float:
+        return 1 / self.interval_s
+
+    def trials(self, count: int, random: Random) -> list[Sequence[PlannedPhase]]:
+        """Give the longest that selections can be. The timeline plans the real ones."""
+        flashes = max(self.adaptive_blocks, self.frozen_blocks) * len(self.items)
+        select = PlannedPhase(SELECT, self.warning_s + flashes * self.interval_s, "")
+        return [(select, PlannedPhase(RESULT, self.result_s, RESULT))] * count
