@@ -30,6 +30,10 @@ COMMANDS = (
     "settings",
     "user",
     "audit",
+    "check",
+    "backup",
+    "restore",
+    "move-to-server",
     "simulate",
     "evaluate",
     "inspect",
@@ -43,7 +47,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(f"clinic.cli.{cmd_name}").command
+        command: click.Command = import_module(f"clinic.cli.{cmd_name.replace('-', '_')}").command
         return command
 
     def invoke(self, ctx: click.Context) -> object:

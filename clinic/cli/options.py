@@ -73,10 +73,14 @@ def data_dir() -> Path:
     return Path(given).expanduser() if given else user_data_path("bci-clinic", appauthor=False)
 
 
+def database_url() -> str | None:
+    return os.environ.get("CLINIC_DATABASE_URL", "").strip() or None
+
+
 def open_store(*, signed_in: bool = True) -> "Store":
     from clinic.records.store import Store
 
-    return use_store(Store(data_dir()), signed_in=signed_in)
+    return use_store(Store(data_dir(), url=database_url()), signed_in=signed_in)
 
 
 def use_store(store: "Store", *, signed_in: bool = True) -> "Store":
@@ -84,17 +88,24 @@ def use_store(store: "Store", *, signed_in: bool = True) -> "Store":
 
     Without `signed_in`, sign in only if --user was given: a window can ask for itself.
     """
-    from clinic.records.accounts import has_accounts, sign_in
-
     context = click.get_current_context().find_root()
     context.with_resource(store)
     context.with_resource(logging_to(store.folder))
-    name = context.meta.get("user")
-    if (name or signed_in) and has_accounts(store):
+    if caution := store.caution():
+        note(f"Warning: {caution}")
+    if signed_in or context.meta.get("user"):
+        sign_in_as_asked(store)
+    return store
+
+
+def sign_in_as_asked(store: "Store") -> None:
+    from clinic.records.accounts import has_accounts, sign_in
+
+    name = click.get_current_context().meta.get("user")
+    if has_accounts(store):
         if not name:
             raise ClinicError("This clinic has accounts. Sign in with --user NAME.")
         sign_in(store, name, secret("CLINIC_PASSWORD", f"Password of {name}"))
-    return store
 
 
 def secret(variable: str, prompt: str, *, twice: bool = False) -> str:
@@ -115,7 +126,7 @@ def use_saved_network_setting() -> None:
     from clinic.records.store import DATABASE
     from clinic.sessions.link import use_network_setting
 
-    if (data_dir() / DATABASE).exists():
+    if database_url() or (data_dir() / DATABASE).exists():
         use_network_setting(open_store(signed_in=False))
 
 

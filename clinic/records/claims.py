@@ -23,7 +23,7 @@ def claim(store: Store, code: str, wait_s: float = 1.0) -> Iterator[None]:
 
     The file lock holds while a server is away, and the server's where a share passes on none.
     """
-    with store.reading() as db:
+    with store.reading(need=None) as db:
         name = f"patient-{patient_row(db, code).id}"
     with ExitStack() as held:
         with store.plain_errors():

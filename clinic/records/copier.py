@@ -7,36 +7,47 @@ from typing import Any
 
 from sqlalchemy import JSON, Connection, MetaData, RowMapping, Table, func, select, text
 
-from clinic.records.database import Progress, unwatched
+from clinic.errors import ClinicError
+from clinic.records import schema
+from clinic.records.database import Database, Progress
+from clinic.records.tables import Base
 
 _BATCH = 200
 
 
-def copy_tables(source: Connection, target: Connection, progress: Progress = unwatched) -> None:
+def copy_tables(source: Connection, target: Connection, progress: Progress) -> None:
     """The target's tables must be empty."""
     originals, copies = _tables(source), _tables(target)
     total = sum(source.scalar(select(func.count()).select_from(t)) or 0 for t in originals.values())
     done = 0
     for name, table in originals.items():
         for rows in _batches(source, table):
-            target.execute(copies[name].insert(), rows)
+            target.execute(copies[name].insert(), [dict(row) for row in rows])
             progress(done := done + len(rows), total)
     _count_on(target, copies)
 
 
-def differing_tables(one: Connection, other: Connection) -> list[str]:
-    others = _tables(other)
-    return [
-        name
-        for name, table in _tables(one).items()
-        if _fingerprint(one, table) != _fingerprint(other, others[name])
-    ]
+def replace_tables(source: Connection, server: Database, progress: Progress) -> None:
+    """In one transaction, which is kept only if every row reads back as it was."""
+    with server.migrating() as target:
+        for name in (*Base.metadata.tables, "alembic_version"):
+            target.execute(text(f'DROP TABLE IF EXISTS "{name}" CASCADE'))
+        schema.migrate(target)
+        copy_tables(source, target, progress)
+        copies = _tables(target)
+        for name, table in _tables(source).items():
+            if _fingerprint(source, table) != _fingerprint(target, copies[name]):
+                raise ClinicError(
+                    f"The table {name} did not arrive in {server.name} as it was sent, so "
+                    "nothing has been changed."
+                )
 
 
 def holds_a_clinic(connection: Connection) -> bool:
     """Give False if the program has only been opened on it, and its settings changed."""
     tables = _tables(connection)
-    audit = tables.pop("audit")
+    if (audit := tables.pop("audit", None)) is None:
+        return bool(tables)
     queries = [select(t) for name, t in tables.items() if name not in ("settings", "audit_end")]
     queries.append(select(audit).where(audit.c.patient_id.is_not(None)))
     return any(connection.scalar(select(query.exists())) for query in queries)

@@ -20,6 +20,11 @@ def unwatched(done: int, total: int) -> None:
     """The progress of work that nobody follows."""
 
 
+def mark_on_server(folder: Path, name: str) -> None:
+    if not (mark := folder / ON_SERVER).exists():
+        mark.write_text(f"This clinic's database is {name}.\n", "utf-8")
+
+
 class Damaged(ClinicError):
     """The database is there, but cannot be read as a clinic's."""
 

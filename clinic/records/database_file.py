@@ -35,7 +35,8 @@ class FileDatabase:
             return
         if (folder / ON_SERVER).exists():
             raise ClinicError(
-                f"The clinic in {folder} keeps its records on a server. Set CLINIC_DATABASE_URL."
+                f"The clinic in {folder} keeps its records on a server. Set CLINIC_DATABASE_URL, "
+                f"or delete {ON_SERVER} there to start an empty clinic."
             )
         with suppress(OSError):  # a share or a memory stick may know no permissions
             folder.chmod(0o700)

@@ -17,7 +17,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from clinic.errors import ClinicError
 from clinic.records import schema
 from clinic.records.copier import copy_tables
-from clinic.records.database import ON_SERVER, Progress, ServerAway
+from clinic.records.database import Progress, ServerAway, mark_on_server
 from clinic.records.database_file import FileDatabase
 from clinic.records.tables import Base, RunRow
 
@@ -69,8 +69,8 @@ class ServerDatabase:
     def prepare_folder(self) -> None:
         self.engine.connect().close()  # a mistyped address must leave no mark in the folder
         self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if not self._own_file.exists() and not (mark := self._folder / ON_SERVER).exists():
-            mark.write_text(f"This clinic's database is {self.name}.\n", "utf-8")
+        if not self._own_file.exists():
+            mark_on_server(self._folder, self.name)
 
     def caution(self) -> str | None:
         if self._own_file.exists():
@@ -142,7 +142,7 @@ class ServerDatabase:
 
     def sees_all_locks(self) -> bool:
         with self.engine.connect() as connection:
-            up = connection.scalar(select(func.now() - func.pg_postmaster_start_time()))
+            up = connection.scalars(select(func.now() - func.pg_postmaster_start_time())).one()
         return bool(up.total_seconds() > RETAKING_S)
 
     def require_alone(self) -> None:

@@ -4,6 +4,7 @@ import hashlib
 import platform
 import uuid
 from dataclasses import asdict, dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, cast
 
@@ -158,12 +159,13 @@ def end_run(
     carried: State,
     delivery: Delivery | None = None,
     interruption: str | None = None,
+    ended_at: datetime | None = None,
 ) -> None:
     """Close a run, and save a snapshot if it learnt from any trial."""
     with store.writing("Ended a run", need=None) as db:
         run = db.get_one(RunRow, run_id)
         close_run(store, run, status, interruption)
-        run.ended_at = store.now()
+        run.ended_at = ended_at or store.now()
         run.delivery = asdict(delivery) if delivery else None
         run.session.carried = carried.to_bytes()
         if any(trial.learnt for trial in run.trials):

@@ -72,7 +72,7 @@ class Store:
         self.now = clock
         self.zone = zone or local_zone()
         self.user: User | None = None
-        self.database = database_of(self.folder, url)
+        self.url, self.database = url, database_of(self.folder, url)
         self.station = self.database.station  # names this computer's own settings on a server
         self._engine = self.database.engine
         try:

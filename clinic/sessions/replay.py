@@ -14,7 +14,7 @@ from clinic.paradigms.events import Cue, Trial
 from clinic.paradigms.montage import Montage, choose_montage
 from clinic.records.claims import claim
 from clinic.records.recovery import recover_claimed
-from clinic.records.runs import Visit, finish_session, next_visit, save_trial
+from clinic.records.runs import Visit, finish_session, next_visit
 from clinic.records.store import Store
 from clinic.sessions.disk import check_room
 from clinic.sessions.run import Event, FixedCues, Run, recording_error
@@ -80,7 +80,7 @@ def _play(store: Store, visit: Visit, take: Take) -> None:
     def keep(events: Iterable[Event]) -> None:
         for event in events:
             if isinstance(event, Trial):
-                save_trial(store, run.id, event)
+                run.keeper.save(event)
 
     stamps = np.arange(len(take.samples)) / take.stream.rate_hz
     try:
@@ -96,3 +96,4 @@ def _play(store: Store, visit: Visit, take: Take) -> None:
         raise
     keep(run.finish())
     run.close("complete")
+    run.keeper.deliver()

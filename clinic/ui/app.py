@@ -16,6 +16,7 @@ from clinic.records.store import Store
 from clinic.sessions.demo import demo_simulator, open_demo
 from clinic.sessions.link import Link, use_network_setting
 from clinic.ui.dialogs import Question, tell
+from clinic.ui.safekeeping import Safekeeping
 from clinic.ui.tasks import with_progress
 from clinic.ui.theme import apply_theme
 from clinic.ui.window import MainWindow
@@ -24,7 +25,9 @@ from clinic.ui.window import MainWindow
 def show_app(store: Store) -> None:
     use_network_setting(store)
     application()
-    _show(MainWindow(store))
+    window = MainWindow(store)
+    Safekeeping(window, store, lambda: window.console.is_busy)
+    _show(window)
 
 
 def show_demo(data_dir: Path) -> None:

@@ -55,6 +55,7 @@ def test_a_crashed_run_is_closed_even_if_its_course_was_ended_first(ward):
     assert first(ward) == ("done", ["interrupted"])
 
 
+@pytest.mark.sqlite
 def test_another_computers_run_is_given_up_only_with_its_session(ward):
     ward.begin()
     with ward.store.writing(None) as db:

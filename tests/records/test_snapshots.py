@@ -23,8 +23,11 @@ def two_adaptive_runs(ward):
 
 def damage(store, number):
     with store.writing(None) as db:
-        db.execute(text("DROP TRIGGER snapshots_never_change"))
-        db.execute(text(f"UPDATE snapshots SET data = x'00' WHERE number = {number}"))
+        table = " ON snapshots" if store.url else ""
+        db.execute(text(f"DROP TRIGGER snapshots_never_change{table}"))
+        db.execute(
+            text(f"UPDATE snapshots SET data = :data WHERE number = {number}"), {"data": b"0"}
+        )
 
 
 def test_each_adaptive_run_saves_a_child_of_the_snapshot_that_it_began_with(ward):
@@ -105,7 +108,7 @@ def test_a_damaged_snapshot_is_refused_and_an_earlier_one_serves(store):
 
 def test_a_run_keeps_what_it_began_with_wherever_the_folder_is_moved(store, tmp_path):
     store.__exit__()
-    with Store(shutil.move(store.folder, tmp_path / "moved")) as moved:
+    with Store(shutil.move(store.folder, tmp_path / "moved"), url=store.url) as moved:
         run = read_course(moved, "P1").sessions[0].runs[1]
         inputs = run_inputs(moved, run.id)
         assert (inputs.learnt.arrays["w"], inputs.carried.values) == ([1], {"after": 1})

@@ -1,3 +1,4 @@
+import re
 import shutil
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
@@ -7,11 +8,13 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import create_engine, text
+from sqlalchemy import create_engine, inspect, text
 from sqlalchemy.exc import IntegrityError
 
 from clinic.assets import MIGRATIONS
 from clinic.errors import ClinicError
+from clinic.records import shares
+from clinic.records.database import unwatched
 from clinic.records.patients import Patient, enrol, list_patients
 from clinic.records.schema import revisions
 from clinic.records.store import DATABASE, Store
@@ -25,9 +28,14 @@ def dump(database):
         return list(connection.iterdump())
 
 
+def copy_of(ward, path):
+    ward.store.database.save_copy(path, MIGRATIONS, unwatched)
+    return dump(path)
+
+
 @pytest.fixture
 def used(ward):
-    """The closed database of a clinic that has a row in every main table."""
+    """The closed database file of a clinic that has a row in every main table."""
     with ward.store:
         ward.admit()
         ward.attend()
@@ -58,17 +66,35 @@ def test_a_new_database_has_foreign_keys_a_log_and_full_sync(tmp_path):
 
 
 def test_the_migrations_give_the_tables(store):
-    def checks(connection):
-        rows = connection.execute(text("SELECT name, sql FROM sqlite_master WHERE type = 'table'"))
-        lines = ((name, line) for name, sql in rows for line in sql.splitlines())
-        return {(name, line.strip(", \t")) for name, line in lines if " CHECK " in line}
+    def checks(connection, tables):
+        found = inspect(connection).get_multi_check_constraints(filter_names=list(tables))
+        # A server spells a condition its own way, but the values in it stay.
+        named = (check for checks in found.values() for check in checks)
+        return {check["name"]: re.findall("'(.*?)'", check["sqltext"]) for check in named}
 
-    wanted = create_engine("sqlite://")
+    wanted, tables = create_engine("sqlite://"), Base.metadata.tables
     Base.metadata.create_all(wanted)
     with store.reading() as db, wanted.connect() as connection:
         assert compare_metadata(MigrationContext.configure(db.connection()), Base.metadata) == []
-        assert checks(db) == checks(connection) != set()  # alembic does not compare these
+        # alembic does not compare these
+        assert checks(db.connection(), tables) == checks(connection, tables) != {}
     wanted.dispose()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "UPDATE snapshots SET trials_learnt = 99",
+        "DELETE FROM audit",
+        "UPDATE audit SET who = 'someone else'",
+        "UPDATE audit SET details = '{}'",
+    ],
+)
+def test_triggers_guard_snapshots_and_the_audit_trail(ward, change):
+    ward.admit()
+    ward.run()
+    with pytest.raises(IntegrityError, match="cannot be changed"), ward.store.writing(None) as db:
+        db.execute(text(change))
 
 
 def test_file_names_list_the_revisions_as_alembic_does():
@@ -76,51 +102,58 @@ def test_file_names_list_the_revisions_as_alembic_does():
     assert revisions() == [step.revision for step in script.walk_revisions()][::-1]
 
 
-def test_a_migration_follows_a_backup_and_may_rebuild_a_table_that_others_point_to(
-    used, next_release
+def test_a_migration_follows_a_backup_and_may_alter_a_table_that_others_point_to(
+    ward, used, next_release, tmp_path
 ):
-    before = dump(used)
+    before = copy_of(ward, tmp_path / "before")
     migrations = next_release(
-        "with op.batch_alter_table('patients', recreate='always') as batch:",
-        "    batch.add_column(sa.Column('ward', sa.Text))",
+        f"with op.batch_alter_table('patients', recreate='{'auto' if ward.url else 'always'}') as b:",
+        "    b.add_column(sa.Column('ward', sa.Text))",
     )
     for _ in range(2):
-        with Store(used.parent, migrations=migrations) as store, store.reading() as db:
+        with (
+            Store(used.parent, migrations=migrations, url=ward.url) as store,
+            store.writing(None) as db,
+        ):
             assert db.execute(text("SELECT code, ward FROM patients")).all() == [("P1", None)]
-            assert db.scalar(text("PRAGMA foreign_keys")) == 1
+            with pytest.raises(IntegrityError), db.begin_nested():
+                db.execute(text("DELETE FROM patients"))
     (backup,) = (used.parent / "backups").iterdir()
     assert backup.name.endswith(f"-schema-{HEAD}.sqlite")
     assert dump(backup) == before
+    with pytest.raises(ClinicError, match="newer release"):
+        Store(used.parent, url=ward.url)
 
 
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
-        ("op.execute('DROP TABLE absent')", "no such table: absent"),
+        ("op.execute('DROP TABLE absent')", "absent"),
         ("raise KeyError('oops')", "oops"),
-        ("op.execute('DELETE FROM patients')", "courses would lose its row of patients"),
+        ("op.execute('DELETE FROM patients')", "courses"),
     ],
 )
-def test_a_failed_migration_changes_nothing(used, next_release, fault, cause):
-    before = dump(used)
+def test_a_failed_migration_changes_nothing(ward, used, next_release, tmp_path, fault, cause):
+    before = copy_of(ward, tmp_path / "before")
     migrations = next_release(
         "op.add_column('patients', sa.Column('ward', sa.Text))",
         "op.execute('DELETE FROM trials')",
         fault,
     )
     with pytest.raises(ClinicError, match=f"has not been changed: .*{cause}"):
-        Store(used.parent, migrations=migrations)
-    assert dump(used) == before
+        Store(used.parent, migrations=migrations, url=ward.url)
+    assert copy_of(ward, tmp_path / "after") == before
 
 
-def test_no_migration_runs_without_its_backup(used, next_release):
-    before = dump(used)
+def test_no_migration_runs_without_its_backup(ward, used, next_release, tmp_path):
+    before = copy_of(ward, tmp_path / "before")
     (used.parent / "backups").write_text("in the way")
     with pytest.raises(ClinicError, match="cannot be used"):
-        Store(used.parent, migrations=next_release("op.drop_table('trials')"))
-    assert dump(used) == before
+        Store(used.parent, migrations=next_release("op.drop_table('trials')"), url=ward.url)
+    assert copy_of(ward, tmp_path / "after") == before
 
 
+@pytest.mark.sqlite
 @pytest.mark.parametrize("crashed", [False, True])
 def test_a_newer_database_is_refused_untouched(used, tmp_path, crashed):
     folder = used.parent
@@ -148,6 +181,7 @@ def test_another_programs_database_is_refused_untouched(tmp_path):
     assert (tmp_path / DATABASE).read_bytes() == before
 
 
+@pytest.mark.sqlite
 def test_a_damaged_database_is_called_damaged(used):
     used.write_bytes(b"\xff" * 100 + used.read_bytes()[100:])
     with pytest.raises(ClinicError, match=r"is damaged.*backup"):
@@ -164,12 +198,14 @@ def test_a_failed_transaction_saves_nothing(store):
     with pytest.raises(ClinicError, match="halfway"):
         fail_halfway()
     with store.reading() as db:
-        assert db.get(SettingRow, "theme") is None
+        assert db.get(SettingRow, ("", "theme")) is None
 
 
-def test_of_programs_that_start_together_and_enrol_one_code_just_one_succeeds(tmp_path):
+def test_of_programs_that_start_together_and_enrol_one_code_just_one_succeeds(
+    tmp_path, backend_url
+):
     def attempt(number):
-        with Store(tmp_path) as store:
+        with Store(tmp_path, url=backend_url) as store:
             try:
                 return enrol(store, Patient("P1", f"Ada {number}", "left")).code
             except ClinicError as error:
@@ -177,5 +213,20 @@ def test_of_programs_that_start_together_and_enrol_one_code_just_one_succeeds(tm
 
     with ThreadPoolExecutor(4) as pool:
         assert sorted(pool.map(attempt, range(4))) == ["P1", "taken", "taken", "taken"]
-    with Store(tmp_path) as store:
+    with Store(tmp_path, url=backend_url) as store:
         assert len(list_patients(store)) == 1
+
+
+@pytest.mark.sqlite
+@pytest.mark.parametrize(("kind", "warned"), [("cifs", True), ("nfs4", True), ("ext4", False)])
+def test_a_database_file_on_a_share_is_warned_of(empty_folder, tmp_path, monkeypatch, kind, warned):
+    folder = shutil.copytree(empty_folder, tmp_path / "ward 3" / "data")
+    mounts = [
+        f"nas:/all {tmp_path} nfs",
+        rf"disk {tmp_path}/ward\0403 {kind}",
+        f"d {tmp_path}/ward xfs",
+    ]
+    (tmp_path / "mounts").write_text("".join(f"{mount} rw 0 0\n" for mount in mounts))
+    monkeypatch.setattr(shares, "MOUNTS", tmp_path / "mounts")
+    with Store(folder) as store:
+        assert ("network share" in (store.caution() or "")) == warned

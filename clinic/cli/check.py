@@ -1,0 +1,21 @@
+"""`clinic check`"""
+
+import click
+
+from clinic.cli.options import data_dir_option, open_store
+from clinic.cli.waiting import progress_bar
+from clinic.errors import ClinicError
+
+
+@click.command("check")
+@data_dir_option
+def command() -> None:
+    """Verify the database, the audit trail, and every snapshot and recording."""
+    from clinic.records.check import check
+
+    store = open_store()
+    with progress_bar("Checking") as progress:
+        findings = check(store, progress)
+    if findings.faults:
+        raise ClinicError("\n".join([findings.verdict, *findings.faults]))
+    click.echo(findings.verdict)

@@ -1,0 +1,28 @@
+"""`clinic restore`"""
+
+from pathlib import Path
+
+import click
+
+from clinic.cli.options import data_dir, data_dir_option, database_url, sign_in_as_asked
+from clinic.cli.waiting import progress_bar
+
+
+@click.command("restore")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.option("--replace", is_flag=True, help="Set aside the clinic that is there now.")
+@data_dir_option
+def command(file: Path, replace: bool) -> None:
+    """Verify a backup, and bring it back into the data folder."""
+    from clinic.records.restore import restore
+
+    with progress_bar("Restoring") as progress:
+        restored = restore(
+            file,
+            data_dir(),
+            replace=replace,
+            sign_in=sign_in_as_asked,
+            url=database_url(),
+            progress=progress,
+        )
+    click.echo(restored.describe(data_dir()))

@@ -1,0 +1,76 @@
+"""One backup a day. They share a pool of recordings, so each recording is copied only once."""
+
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from sqlalchemy import select
+
+from clinic.errors import ClinicError
+from clinic.records import trail
+from clinic.records.archive import POOL, read_manifest
+from clinic.records.backup import SCRATCH, write_archive, writing_to
+from clinic.records.database import Progress, unwatched
+from clinic.records.settings import read_settings
+from clinic.records.store import Store
+from clinic.records.tables import PatientRow, RunRow
+
+KEPT = 14
+LOCK = "daily-backup"
+
+
+def daily_folder(store: Store) -> Path:
+    chosen = read_settings(store).backup_folder
+    return Path(chosen) / "bci-clinic-daily" if chosen else store.folder / "backups" / "daily"
+
+
+def daily_backups(store: Store) -> list[Path]:
+    """Give the oldest first."""
+    return sorted(daily_folder(store).glob("daily-????-??-??.zip"))
+
+
+def is_due(store: Store) -> bool:
+    """An empty clinic is not backed up: its backups would push out those of a lost one."""
+    with store.reading(need=None) as db:
+        if db.scalar(select(PatientRow.id).limit(1)) is None:
+            return False
+    return not _todays(store).exists()
+
+
+def is_recording(store: Store) -> bool:
+    with store.reading(need=None) as db:
+        return db.scalar(select(RunRow.id).filter_by(status="running").limit(1)) is not None
+
+
+def back_up_daily(store: Store, progress: Progress = unwatched) -> list[str]:
+    """Make today's if it is due, and give the faults met. One that is cut short goes on later."""
+    path = _todays(store)
+    with writing_to(path), store.lock(LOCK).acquire(timeout=0):
+        if not is_due(store):
+            return []
+        (store.folder / "backups").mkdir(mode=0o700, exist_ok=True)
+        # Without `parents`, so that a disk that is not plugged in is not made up on this one.
+        path.parent.mkdir(mode=0o700, exist_ok=True)
+        for left in path.parent.glob(f"{SCRATCH}*"):
+            shutil.rmtree(left)
+        faults = write_archive(store, path, progress, pooled=True)
+        _rotate([other for other in daily_backups(store) if other != path], path)
+    with store.writing("Made the daily backup", need=None) as db:
+        trail.mention(db, None, "backup", file=str(path))
+    return faults
+
+
+def _todays(store: Store) -> Path:
+    return daily_folder(store) / f"daily-{store.today()}.zip"
+
+
+def _rotate(earlier: list[Path], latest: Path) -> None:
+    while len(earlier) >= KEPT:
+        earlier.pop(0).unlink()
+    # While one cannot be read, nobody knows which recordings it needs, and all are kept.
+    with suppress(ClinicError):
+        manifests = map(read_manifest, (*earlier, latest))
+        needed = {entry.sha256 for manifest in manifests for entry in manifest.files.values()}
+        for recording in (latest.parent / POOL).glob("*"):
+            if recording.name not in needed:
+                recording.unlink()
