@@ -17,5 +17,6 @@ PARADIGM = Paradigm(
     timeline=P300Timeline,
     file_cues=selections_from_file,
     decoders=("toeplitz", "blda", "annc", "bpnn"),
+    sounds=("warning",),
     figures=figures,
 )

@@ -118,7 +118,7 @@ class ConsoleScreen(QWidget):
         self._starting = in_background(
             self,
             lambda: LiveSession(
-                self._store, code, link, course=course, runs=runs, override=override
+                self._store, code, link, course=course, runs=runs, override=override, displayed=True
             ),
             self._started,
             self._refused,

@@ -13,13 +13,16 @@ from clinic.paradigms.protocol import Protocol
 from clinic.reports.drawing.ink import font
 from clinic.sessions.live import LiveSession, Status
 from clinic.ui import theme
+from clinic.ui.display.flasher import Flasher
 from clinic.ui.display.grasp import GraspScene
 from clinic.ui.display.left_right import LeftRightScene
+from clinic.ui.display.p300 import P300Scene
 from clinic.ui.display.scene import Scene, band, write
 
 SCENES: dict[str, Callable[[Protocol, Hand], Scene]] = {
     "grasp": GraspScene,
     "left-right": LeftRightScene,
+    "p300": P300Scene,
 }
 _KEYS = "Esc stops  ·  Space pauses and resumes  ·  Enter skips a rest  ·  F11 fills the screen"
 
@@ -38,6 +41,10 @@ class PatientDisplay(QWidget):
         visit = session.visit
         self.scene = SCENES[visit.protocol.paradigm](visit.protocol, visit.hand)
         self.message: tuple[str, str] | None = ("Get ready", "")
+        self._flasher = None
+        if isinstance(self.scene, P300Scene):
+            self.scene.patch = session.photodiode_patch
+            self._flasher = Flasher(self, self.scene, session.painted)
         self._last_frame = time.perf_counter()
         self.setWindowTitle("BCI Clinic: patient display")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -73,6 +80,8 @@ class PatientDisplay(QWidget):
     def closeEvent(self, event: QCloseEvent) -> None:
         """Trials that the patient cannot see must not be scored."""
         self._timer.stop()
+        if self._flasher:
+            self._flasher.stop()
         if not self._session.status.is_over:
             self._session.stop()
 
@@ -98,6 +107,8 @@ class PatientDisplay(QWidget):
         status, now = self._session.status, time.perf_counter()
         elapsed_s, self._last_frame = now - self._last_frame, now
         moved = status.feedback is not None and self.scene.advance(status.feedback, elapsed_s)
+        if self._flasher:
+            self._flasher.follow()
         message = _message(status)
         if moved or message != self.message:
             self.message = message

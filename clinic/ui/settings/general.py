@@ -27,6 +27,13 @@ class GeneralPage(QWidget):
         self.port.editingFinished.connect(
             lambda: self._change(serial_port=self.port.text().strip())
         )
+        self.delay = QDoubleSpinBox(decimals=0, minimum=0, maximum=250, suffix=" ms")
+        self.delay.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
+        self.delay.editingFinished.connect(
+            lambda: self._change(display_delay_ms=self.delay.value())
+        )
+        self.patch = QCheckBox("Light a corner of the display with each flash")
+        self.patch.clicked.connect(lambda on: self._change(photodiode_patch=on))
         folder = label(str(store.folder), wrap=True)
         folder.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         fields = form(
@@ -34,18 +41,22 @@ class GeneralPage(QWidget):
             ("Amplifier", _hinted(self.network, "Takes effect when the program next starts.")),
             ("Saturation", _hinted(self.saturation, "An input beyond this is off the scale.")),
             ("Trigger port", _hinted(self.port, "For courses that send serial triggers.")),
+            ("Display delay", _hinted(self.delay, "From painting a P300 flash to its light.")),
+            ("Photodiode", _hinted(self.patch, "For measuring the display delay.")),
             ("Data folder", _hinted(folder, "Holds the database, the recordings and the log.")),
         )
         fields.setSpacing(18)
         body = row((card(fields, margin=20), 3), (column(), 2))
         self.setLayout(column(body, self.notice, spacing=16))
-        for field in (self.network, self.saturation, self.port):
+        for field in (self.network, self.saturation, self.port, self.delay, self.patch):
             field.setEnabled(store.may("administrator"))
         settings = read_settings(store)
         choose(self.theme, settings.theme)
         self.network.setChecked(settings.search_local_network)
         self.saturation.setValue(settings.saturation_mv)
         self.port.setText(settings.serial_port)
+        self.delay.setValue(settings.display_delay_ms)
+        self.patch.setChecked(settings.photodiode_patch)
 
     def _change(self, **changes: object) -> None:
         with self.notice.catching():

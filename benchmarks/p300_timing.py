@@ -1,0 +1,112 @@
+"""How evenly the P300 display flashes, and how soon a choice follows its last samples.
+
+    python -m benchmarks.p300_timing
+
+A session runs in real time over LSL, with the console drawing its traces beside the patient's
+display. The baseline is the same session with no display, whose flashes the samples time.
+"""
+
+import tempfile
+import threading
+import time
+import uuid
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtWidgets import QApplication
+
+from clinic.devices.lsl import lsl
+from clinic.devices.simulator.outlet import Simulator
+from clinic.devices.simulator.patient import Person
+from clinic.formats.stream import MARKER_STREAM
+from clinic.paradigms.library import load_protocol
+from clinic.paradigms.protocol import Protocol
+from clinic.records.courses import book_course
+from clinic.records.history import read_course
+from clinic.records.patients import Patient, enrol
+from clinic.records.store import Store
+from clinic.sessions.link import Link
+from clinic.sessions.live import LiveSession
+from clinic.sessions.rehearsal import rehearse_session
+from clinic.ui.window import MainWindow
+
+_CODE = "B1"
+_INTERVAL_S = 0.4
+_FRAME_MS = 1000 / 60
+
+
+def prepare(store: Store) -> None:
+    """Learn in a rehearsed first session, so that the timed ones have choices to make."""
+    table = load_protocol("p300").model_dump(mode="json")
+    table["course"] |= {"runs": 1, "trials": 6, "adaptive_sessions": [1]}
+    enrol(store, Patient(_CODE, "Benchmark", "right", consent_date=date(2020, 1, 1)))
+    book_course(store, _CODE, Protocol.model_validate(table), store.today(), range(7))
+    rehearse_session(store, _CODE, lambda visit: Person())
+
+
+def listen(source_id: str, heard: list[tuple[str, float]]) -> None:
+    """Gather the session's markers and their stamps, as another program would."""
+    query = f"name='{MARKER_STREAM}' and desc/amplifier='{source_id}'"
+    inlet = lsl().StreamInlet(lsl().resolve_bypred(query, 1, 60)[0], recover=False)
+    try:
+        while True:
+            (name,), stamp = inlet.pull_sample()
+            heard.append((name, stamp))
+    except lsl().util.LostError:
+        return
+
+
+def in_windows(store: Store, link: Link) -> None:
+    window, loop = MainWindow(store), QEventLoop()
+    window.show()
+    window.start_session(_CODE, None)
+    window.console.start_on(link, None, None)
+    watch = QTimer(interval=500)
+    watch.timeout.connect(lambda: window.console.is_busy or loop.quit())
+    watch.start()
+    loop.exec()
+    window.console.shut_down()
+
+
+def with_no_display(store: Store, link: Link) -> None:
+    LiveSession(store, _CODE, link).wait()
+
+
+def measure(store: Store, label: str, conduct: Any) -> None:
+    heard: list[tuple[str, float]] = []
+    name = f"bench-{uuid.uuid4().hex[:8]}"
+    with Simulator(name=name) as simulator, Link(store, name) as link:
+        listener = threading.Thread(target=listen, args=(simulator.connector.source_id, heard))
+        listener.start()
+        time.sleep(3)  # for the signal check
+        conduct(store, link)
+        listener.join()
+    gaps_s = np.diff([stamp for marker, stamp in heard if marker.startswith("flash/")])
+    errors_ms = 1000 * np.abs(gaps_s[gaps_s < 5 * _INTERVAL_S] - _INTERVAL_S)
+    session = [each for each in read_course(store, _CODE).sessions if each.runs][-1]
+    delivery = session.runs[-1].delivery
+    assert delivery
+    print(
+        f"{label}: {len(errors_ms)} gaps between flashes were off by {np.median(errors_ms):.2f} ms "
+        f"(median) and {errors_ms.max():.1f} ms (most); {(errors_ms > _FRAME_MS).sum()} by over a "
+        f"frame at 60 Hz; {delivery.faults.get('late-frame', 0)} late frames.\n"
+        f"  From samples to leading item or choice: {delivery.latency_median_ms} ms (median), "
+        f"{delivery.latency_p99_ms} ms (99th percentile). "
+        f"Accuracy {session.summary.score.accuracy:.0%}."
+    )
+
+
+def main() -> None:
+    application = QApplication([])
+    with tempfile.TemporaryDirectory() as folder, Store(Path(folder)) as store:
+        prepare(store)
+        measure(store, "Timed by the display", in_windows)
+        measure(store, "Timed by the samples", with_no_display)
+    application.quit()
+
+
+if __name__ == "__main__":
+    main()
