@@ -1,4 +1,5 @@
 import contextlib
+import shutil
 
 import pytest
 
@@ -37,9 +38,15 @@ class Bench(contextlib.ExitStack):
         return session
 
 
+@pytest.fixture(scope="session")
+def migrated(tmp_path_factory):
+    with Store(tmp_path_factory.mktemp("migrated")) as opened:
+        return opened.folder
+
+
 @pytest.fixture
-def store(tmp_path):
-    with Store(tmp_path / "data") as opened:
+def store(tmp_path, migrated):
+    with Store(shutil.copytree(migrated, tmp_path / "data")) as opened:
         yield opened
 
 

@@ -47,6 +47,7 @@ def test_a_paused_trial_is_given_again_and_every_marker_goes_out(store, bench):
     assert "Example" not in listener.description
 
 
+@pytest.mark.slow
 def test_a_stopped_session_keeps_its_trials_and_goes_on_later(store, bench):
     book(store, runs=2, rest_between_runs_s=3600)
     rig = bench.rig()
@@ -87,6 +88,7 @@ def test_a_stopped_session_keeps_its_trials_and_goes_on_later(store, bench):
         list(compare_decoder(store, course, "lda"))
 
 
+@pytest.mark.slow
 def test_a_stream_gone_in_a_rest_raises_the_alarm_and_holds_the_next_run(store, bench):
     book(store, runs=2, trials=1, rest_between_runs_s=3600)
     rig = bench.rig()
@@ -102,6 +104,7 @@ def test_a_stream_gone_in_a_rest_raises_the_alarm_and_holds_the_next_run(store, 
     assert [run.status for run in runs_of(store)] == ["complete"]
 
 
+@pytest.mark.slow
 def test_closing_the_link_ends_the_session(store, bench):
     book(store)
     rig = bench.rig()

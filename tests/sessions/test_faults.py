@@ -101,7 +101,7 @@ def test_a_new_connector_takes_over_from_one_that_hangs(bench, monkeypatch):
     wait_until(lambda: link.since(0)[1] > count + 256 and not link.trouble)
 
 
-@pytest.mark.parametrize("counter", [True, False])
+@pytest.mark.parametrize("counter", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_lost_samples_void_only_the_trials_that_they_touch(store, bench, counter):
     book(store, trials=5)
     rig = bench.rig(counter=counter)

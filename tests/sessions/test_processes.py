@@ -219,6 +219,7 @@ def test_little_room_is_warned_of_before_a_run_and_ends_one(store, bench, monkey
     assert (run.status, voids_of(store, run)) == ("interrupted", [False, True])
 
 
+@pytest.mark.slow
 def test_the_commands_list_map_and_check_the_simulator(store, bench):
     name = bench.rig(speed=1).name + "-other"
     with Child(store, "simulate", "--name", name, "--unlabelled", "--seed", 7, "--speed", 10):

@@ -90,6 +90,7 @@ def test_an_electrode_lost_in_a_run_pauses_it_until_mended(store, bench):
     assert {e.quality.grade for e in await_check(rig.link, 240, earlier)} == {"good"}
 
 
+@pytest.mark.slow
 def test_artefacts_move_no_hand_and_teach_no_decoder_and_their_share_is_stored(store, bench):
     def shake(block, stamp):
         block[:, C3] += 1500 * np.sin(2 * np.pi * 8 * block[:, COUNTER] / 256)
