@@ -56,9 +56,9 @@ def over_a_course(name: str) -> tuple[list[float], list[float]]:
     return [time / len(blocks) for time in times], sizes
 
 
-def times_real_time(sites: Sequence[str]) -> float:
+def times_real_time(protocol_name: str, sites: Sequence[str]) -> float:
     """Time `evaluate` while it adapts: filters, canceller, decisions, learning and scoring."""
-    protocol = load_protocol("grasp")
+    protocol = load_protocol(protocol_name)
     runs = simulated_runs(protocol, Person(), sites, 4, _RATE_HZ)
     (time_ms,) = _times_ms(lambda: evaluate(protocol, [Day(True, runs)], {}), repeats=3)
     return sum(len(run.samples) for _, run in runs) / _RATE_HZ / time_ms * 1000
@@ -111,8 +111,10 @@ def main() -> None:
     for sites in (motor_sites(MONTAGES["default"]), _SIXTEEN):
         for work, ours, peer in beside_peer(sites):
             print(f"| {len(sites)} | {work} | {ours:.2f} | {peer:.2f} | {ours / peer:.0%} |")
-    print(f"\nevaluate, 16 channels: {times_real_time(_SIXTEEN):.0f} times real time\n")
-    print("| Decoder | Decision, ms: 2 sessions | 20 | Snapshot, kB: 2 sessions | 20 |")
+    print("\n| Protocol | evaluate on 16 channels, times real time |\n|---|---|")
+    for name in ("grasp", "left-right"):
+        print(f"| {name} | {times_real_time(name, _SIXTEEN):.0f} |")
+    print("\n| Decoder | Decision, ms: 2 sessions | 20 | Snapshot, kB: 2 sessions | 20 |")
     print("|---|---|---|---|---|")
     for name in ("riemann", "apnn", "lda", "qda", "gmm"):
         (early_ms, late_ms), (early_kb, late_kb) = over_a_course(name)

@@ -7,7 +7,7 @@ channels. Only runs 4, 8 and 12, imagery of the left or right fist, are read.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +17,7 @@ import numpy as np
 from clinic.decoders.moments import Moments
 from clinic.decoders.riemann import DecoderSettings, motor_sites
 from clinic.decoders.starter import FOLDER, Starter, starter_path
+from clinic.dsp.arrays import Floats
 from clinic.dsp.channels import mirrored, site_of
 from clinic.dsp.geometry import power
 from clinic.errors import ClinicError
@@ -62,17 +63,28 @@ def learn_person(protocol: Protocol, recordings: Sequence[Recording]) -> Starter
     return pooled(halves)
 
 
-def pooled(parts: Sequence[Starter]) -> Starter:
-    """Average starters, so that each person counts the same whatever their amplitude."""
-    if len({part.sites for part in parts}) > 1:
-        raise ClinicError("The files must all have the same channels, on both sides of the head.")
-    references = [p.reference / p.reference.trace(axis1=1, axis2=2)[:, None, None] for p in parts]
-    moments = Moments(
-        np.full(2, 0.5),
-        np.mean([part.moments.means for part in parts], axis=0),
-        np.mean([part.moments.covariance for part in parts], axis=0),
-    )
-    return replace(parts[0], reference=np.mean(references, axis=0), moments=moments)
+def pooled(parts: Iterable[Starter]) -> Starter:
+    """Average starters, so that each person counts the same whatever their amplitude.
+
+    They are taken one at a time: with the original files' channels, each is tens of megabytes.
+    """
+    remaining = iter(parts)
+    first = next(remaining)
+    count, sums = 1, _averaged(first)
+    for part in remaining:
+        if part.sites != first.sites:
+            raise ClinicError(
+                "The files must all have the same channels, on both sides of the head."
+            )
+        count += 1
+        sums = [total + added for total, added in zip(sums, _averaged(part), strict=True)]
+    reference, means, covariance = (total / count for total in sums)
+    return replace(first, reference=reference, moments=Moments(np.full(2, 0.5), means, covariance))
+
+
+def _averaged(part: Starter) -> list[Floats]:
+    size = part.reference.trace(axis1=1, axis2=2)[:, None, None]
+    return [part.reference / size, part.moments.means, part.moments.covariance]
 
 
 def _mirror_image(recording: Recording) -> Recording:
@@ -89,8 +101,10 @@ def build(people: Mapping[str, Sequence[Path]], output: Path) -> None:
     for name in EVENTS:
         protocol = load_protocol(name)
         with click.progressbar(people.values(), label=name) as everyone:
-            parts = [learn_person(protocol, list(map(read_recording, runs))) for runs in everyone]
-        starter_path(protocol.rules.classes, output).write_bytes(pooled(parts).to_bytes())
+            starter = pooled(
+                learn_person(protocol, list(map(read_recording, runs))) for runs in everyone
+            )
+        starter_path(protocol.rules.classes, output).write_bytes(starter.to_bytes())
 
 
 @click.command(help=__doc__)
