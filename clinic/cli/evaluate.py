@@ -1,6 +1,5 @@
 """clinic evaluate: score a protocol's decoder on recordings."""
 
-import csv
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,6 +16,7 @@ from clinic.cli.options import (
     print_table,
 )
 from clinic.errors import ClinicError
+from clinic.formats.csv_writer import write_csv
 
 if TYPE_CHECKING:
     from clinic.dsp.channels import Hand
@@ -127,12 +127,13 @@ def _check_target(path: Path, files: Sequence[str]) -> None:
 def _write_decisions(result: "Evaluation", path: Path) -> None:
     try:
         with path.open("w", newline="", encoding="utf-8", errors="surrogateescape") as stream:
-            table = csv.writer(stream)
-            table.writerow(["file", "time", "kind", "decision", "day"])
-            for number, day in enumerate(result.days, 1):
-                for run in day.runs:
-                    for time_s, kind, decision in run.decisions():
-                        table.writerow([run.file, round(time_s, 6), kind, decision, number])
+            rows = (
+                [run.file, round(time_s, 6), kind, decision, number]
+                for number, day in enumerate(result.days, 1)
+                for run in day.runs
+                for time_s, kind, decision in run.decisions()
+            )
+            write_csv(stream, ["file", "time", "kind", "decision", "day"], rows)
     except OSError as error:
         raise ClinicError(f"{path} cannot be written: {error.strerror}.") from error
 

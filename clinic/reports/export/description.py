@@ -19,6 +19,7 @@ Samples   Unfiltered, with the amplifier's DC offsets: apply a high-pass filter 
           A channel that names no electrode site is called by its number, as in Ch16.
 Events    Cues have a duration. decision/... is what the decoder said at that moment,
           verdict/... its answer for a whole phase, and fault/... a fault in the signal.
+          Go by trial_type: the codes in value are numbered anew in each run.
 
 {RUNS} has a row for each run that had ended, and {TRIALS} one for each of their trials.
 origin          live, simulated, or replayed from a file

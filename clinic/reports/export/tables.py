@@ -1,4 +1,4 @@
-"""The tables of runs and trials. They hold figures and the program's own words, never typed text."""
+"""The tables of runs and trials: figures and the program's own words, never typed text."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
