@@ -18,6 +18,7 @@ from clinic.ui.patients.booking import BookingForm
 from clinic.ui.patients.course_card import CourseCard
 from clinic.ui.patients.details import DetailsForm
 from clinic.ui.patients.events import Events
+from clinic.ui.patients.exporting import ExportDialog
 from clinic.ui.patients.notes import Notes
 from clinic.ui.patients.outcomes import Outcomes
 from clinic.ui.tabs import Tabs
@@ -94,6 +95,7 @@ class PatientPage(QWidget):
     def _more(self) -> QPushButton:
         more = QPushButton("More…")
         self.menu = QMenu(more)
+        self.menu.addAction("Export for research…", self._export)
         self.menu.addAction("Bring back…" if self._patient.archived else "Archive…", self._archive)
         self.menu.addAction("Erase…", self._erase).setEnabled(self._store.may("administrator"))
         more.setMenu(self.menu)
@@ -122,6 +124,9 @@ class PatientPage(QWidget):
 
         text = f"For {self._patient.name}, {self._patient.hand} hand."
         Question(self.window(), "Book a course", text, "Book", book, course).open()
+
+    def _export(self) -> None:
+        ExportDialog(self.window(), self._store, self._patient.code).open()
 
     def _archive(self) -> None:
         patient = replace(self._patient, archived=not self._patient.archived)

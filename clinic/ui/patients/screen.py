@@ -10,6 +10,8 @@ from clinic.records.patients import Patient, find_patient, search_patients
 from clinic.records.store import Store
 from clinic.ui.navigation import Navigator
 from clinic.ui.patients.enrolment import Enrolment
+from clinic.ui.patients.exporting import save_list
+from clinic.ui.patients.importing import choose_list
 from clinic.ui.patients.page import PatientPage
 from clinic.ui.widgets import Scroller, button, card, column, empty_state, holder, label, row
 
@@ -37,7 +39,13 @@ class PatientsScreen(QWidget):
         self._page = Scroller()
         finder = card(column(self.search, self.list, self._more, self.archived), margin=10)
         finder.setFixedWidth(240)
-        head = row(label("Patients", "title"), None, button("Enrol a patient", self.enrol))
+        head = row(
+            label("Patients", "title"),
+            None,
+            button("Import…", lambda: choose_list(self, store, simulated, self.refresh)),
+            button("Export the list…", lambda: save_list(self, store)),
+            button("Enrol a patient", self.enrol),
+        )
         self._layers = QStackedLayout(self)
         body = row(finder, (self._page, 1), spacing=12)
         self._layers.addWidget(holder(column(head, (body, 1), spacing=16)))
