@@ -9,6 +9,7 @@ from clinic.cli.options import (
     course_option,
     data_dir_option,
     json_option,
+    note,
     open_store,
     print_json,
     print_table,
@@ -69,27 +70,20 @@ def comment(code: str, text: str, course: int | None) -> None:
 @json_option
 @data_dir_option
 def snapshots(code: str, course: int | None, as_json: bool) -> None:
-    """List the saved decoders."""
+    """List the saved decoders, with the accuracy that each went on to get."""
     from clinic.records.history import read_course
+    from clinic.records.lineage import lineage
+    from clinic.reports.snapshots import COLUMNS, cells
+    from clinic.reports.wording import origin_label
 
-    saved = read_course(open_store(), code, course).snapshots
+    store = open_store()
+    descents = lineage(store, code, course)
+    if origin := origin_label(read_course(store, code, course).origins):
+        note(f"{origin}.")
     if as_json:
-        print_json([asdict(snapshot) for snapshot in saved])
-        return
-    print_table(
-        ["Snapshot", "From", "Saved", "Trials", "SHA-256", ""],
-        (
-            [
-                s.number,
-                s.parent or "",
-                f"{s.created_at:%Y-%m-%d %H:%M}",
-                s.trials_learnt,
-                s.sha256[:16],
-                "in use" if s.in_use else "",
-            ]
-            for s in saved
-        ),
-    )
+        print_json([each.pop("snapshot") | each for each in map(asdict, descents)])
+    else:
+        print_table(COLUMNS, map(cells, descents))
 
 
 @command.command()

@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 import click
 
-from clinic.cli.options import IsoDate, data_dir_option, open_store, print_table
+from clinic.cli.options import IsoDate, data_dir_option, note, open_store, print_table
 from clinic.errors import ClinicError
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -15,22 +15,38 @@ _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "su
 @click.option("--protocol", "name", required=True, metavar="NAME_OR_FILE")
 @click.option("--start", type=IsoDate(), required=True, help="The first possible day.")
 @click.option("--weekdays", default="mon,tue,wed,thu,fri", show_default=True)
-@click.option("--time", "at", type=click.DateTime(["%H:%M"]), default="10:00", show_default=True)
+@click.option(
+    "--time", "at", type=click.DateTime(["%H:%M"]), help="Otherwise 10:00, or the next free time."
+)
+@click.option("--room", default="", metavar="NAME")
+@click.option("--minutes", type=int, help="How long each holds its room, if not its own length.")
 @click.option("--decoder", metavar="NAME", help="In place of the protocol's own.")
 @data_dir_option
 def command(
-    code: str, name: str, start: date, weekdays: str, at: datetime, decoder: str | None
+    code: str,
+    name: str,
+    start: date,
+    weekdays: str,
+    at: datetime | None,
+    room: str,
+    minutes: int | None,
+    decoder: str | None,
 ) -> None:
     """Book all the sessions of a course."""
-    from clinic.paradigms.library import load_protocol
-    from clinic.records.courses import book_course
+    from clinic.records.courses import USUAL_TIME, book_course
     from clinic.records.history import read_course
+    from clinic.records.protocols import find_protocol
 
     days = {_weekday(word) for word in weekdays.lower().replace(",", " ").split()}
-    protocol = load_protocol(name)
-    protocol = protocol.with_decoder(decoder) if decoder else protocol
     store = open_store()
-    course = read_course(store, code, book_course(store, code, protocol, start, days, at.time()))
+    protocol = find_protocol(store, name)
+    protocol = protocol.with_decoder(decoder) if decoder else protocol
+    number = book_course(
+        store, code, protocol, start, days, at.time() if at else None, room, minutes
+    )
+    course = read_course(store, code, number)
+    if at is None and (taken := course.sessions[0].when.time()) != USUAL_TIME:
+        note(f"{USUAL_TIME:%H:%M} is taken, so this course is at {taken:%H:%M}.")
     click.echo(f"Booked course {course.number} ({protocol.name}) for {course.patient.code}.")
     print_table(
         ["Session", "When", "Mode"],

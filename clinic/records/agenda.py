@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
 from sqlalchemy import func, select
+from sqlalchemy.orm import joinedload, selectinload
 
-from clinic.records.courses import OPEN, Mode, session_modes
+from clinic.records.courses import Mode, session_modes
 from clinic.records.patients import Patient, patient_of
 from clinic.records.recovery import recover
 from clinic.records.store import Store
 from clinic.records.summaries import Summary
-from clinic.records.tables import SessionRow
+from clinic.records.tables import CourseRow, SessionRow
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Appointment:
     interrupted: bool
     accuracy: float | None
     origins: frozenset[str]
+    room: str | None
 
 
 def agenda(store: Store) -> list[Appointment]:
@@ -34,15 +36,25 @@ def agenda(store: Store) -> list[Appointment]:
     midnight = datetime.combine(store.today(), time(), store.zone)
     with store.reading() as db:
         done_today = (SessionRow.status == "done") & (SessionRow.started_at >= midnight)
-        done = list(db.scalars(select(SessionRow).where(done_today)))
-        next_of_each = select(func.min(SessionRow.id)).where(SessionRow.status.in_(OPEN))
-        due = select(SessionRow).where(
-            SessionRow.id.in_(next_of_each.group_by(SessionRow.course_id)),
-            (SessionRow.booked_at < midnight + timedelta(days=1))
-            | (SessionRow.status == "started"),
+        sessions = select(SessionRow).options(
+            joinedload(SessionRow.room),
+            selectinload(SessionRow.runs),
+            selectinload(SessionRow.course).options(
+                joinedload(CourseRow.patient),
+                joinedload(CourseRow.in_use),
+                selectinload(CourseRow.sessions),
+            ),
         )
+        done = list(db.scalars(sessions.where(done_today)))
+        # A course's open sessions are always in order of id, of number and of time alike.
+        tomorrow = midnight + timedelta(days=1)
+        is_due = (SessionRow.status == "planned") & (SessionRow.booked_at < tomorrow)
+        next_of_each = select(func.min(SessionRow.id)).where(
+            is_due | (SessionRow.status == "started")
+        )
+        due = sessions.where(SessionRow.id.in_(next_of_each.group_by(SessionRow.course_id)))
         # A patient who has fallen behind is not asked back for a second session on the same day.
-        seen = {session.course_id for session in done}
+        seen = {session.course_id for session in done if session.booked_at < midnight}
         waiting = [s for s in db.scalars(due) if s.course_id not in seen or s.status == "started"]
         appointments = [_appointment(store, session) for session in done + waiting]
     return sorted(appointments, key=lambda a: (a.booked_at.time(), a.patient.code, a.number))
@@ -73,4 +85,5 @@ def _appointment(store: Store, session: SessionRow) -> Appointment:
         interrupted=bool(session.runs) and session.runs[-1].status == "interrupted",
         accuracy=sum(summaries, Summary()).score.accuracy,
         origins=frozenset(origins | ({"simulated"} if course.patient.simulated else set())),
+        room=session.room.name if session.room else None,
     )

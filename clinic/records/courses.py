@@ -18,6 +18,7 @@ from clinic.records.slots import (
     LONGEST_MINUTES,
     Clash,
     Slot,
+    check_day,
     closed_dates,
     holders,
     open_days,
@@ -62,6 +63,7 @@ def book_course(
 
     With no time given, it is the first from the usual one on that is free on every day.
     """
+    check_day(start)
     with store.writing("Booked a course") as db:
         patient = patient_row(db, code)
         if patient.birth_date and start < patient.birth_date:
@@ -101,7 +103,8 @@ def foresee_course(
 
 
 def usual_minutes(protocol: Protocol) -> int:
-    return min(max(1, math.ceil(protocol.session_s / 60)), LONGEST_MINUTES)
+    longest_s = max(protocol.length_s(adaptive) for adaptive in (True, False))
+    return min(max(1, math.ceil(longest_s / 60)), LONGEST_MINUTES)
 
 
 def refuse_new_course(patient: PatientRow, protocol: str) -> None:

@@ -13,16 +13,26 @@ from clinic.records.settings import read_settings
 from clinic.records.store import Store
 from clinic.ui.accounts.lock import Lock
 from clinic.ui.accounts.sign_in import SignIn
+from clinic.ui.calendar.screen import CalendarScreen
 from clinic.ui.console.screen import ConsoleScreen
 from clinic.ui.dialogs import Question
 from clinic.ui.patients.screen import PatientsScreen
 from clinic.ui.progress.screen import ProgressScreen
+from clinic.ui.protocols.screen import ProtocolsScreen
 from clinic.ui.settings.screen import SettingsScreen
 from clinic.ui.theme import apply_theme
 from clinic.ui.today.screen import TodayScreen
 from clinic.ui.widgets import button, column, holder, label, row, show_text
 
-Screen = TodayScreen | PatientsScreen | ConsoleScreen | ProgressScreen | SettingsScreen
+Screen = (
+    TodayScreen
+    | PatientsScreen
+    | CalendarScreen
+    | ConsoleScreen
+    | ProgressScreen
+    | ProtocolsScreen
+    | SettingsScreen
+)
 
 
 class MainWindow(QWidget):
@@ -34,14 +44,18 @@ class MainWindow(QWidget):
         self.setWindowTitle("BCI Clinic (demo)" if simulator else "BCI Clinic")
         self.today = TodayScreen(store, self)
         self.patients = PatientsScreen(store, self, simulated=simulator is not None)
+        self.calendar = CalendarScreen(store, self)
+        self.protocols = ProtocolsScreen(store)
         self.console = ConsoleScreen(store, self, simulator)
         self.progress = ProgressScreen(store, self)
         self.settings = SettingsScreen(store)
         screens: dict[str, Screen] = {
             "Today": self.today,
             "Patients": self.patients,
+            "Calendar": self.calendar,
             "Session": self.console,
             "Progress": self.progress,
+            "Protocols": self.protocols,
             "Settings": self.settings,
         }
         self._stack, self._buttons = QStackedWidget(), QButtonGroup(self)

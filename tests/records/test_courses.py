@@ -150,6 +150,6 @@ def test_a_session_with_no_scored_trial_is_not_done(ward):
 def test_of_two_courses_the_earlier_booking_is_next_unless_a_session_is_under_way(ward):
     ward.admit(at=time(14))
     ward.run()
-    ward.book(name="other", at=time(9))
+    ward.book(name="other", at=time(8))
     assert [ward.attend().course for _ in range(4)] == [1, 2, 2, 1]
     assert next_visit(ward.store, "P1", 1).number == 3

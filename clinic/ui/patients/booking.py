@@ -1,20 +1,28 @@
 """The form for booking a course."""
 
 import contextlib
-from dataclasses import dataclass
-from datetime import date, time
+from dataclasses import astuple, dataclass, replace
+from datetime import date, datetime, time
 from pathlib import Path
 
-from PySide6.QtCore import QDate, QTime
-from PySide6.QtWidgets import QDateEdit, QFileDialog, QTimeEdit, QWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from clinic.errors import ClinicError
-from clinic.paradigms.library import built_in_names, load_protocol
+from clinic.paradigms.library import built_in_names
 from clinic.paradigms.protocol import Protocol
-from clinic.records.courses import USUAL_TIME, WORKING_DAYS, book_course, session_days
+from clinic.records.courses import (
+    USUAL_TIME,
+    WORKING_DAYS,
+    book_course,
+    foresee_course,
+    usual_minutes,
+)
+from clinic.records.protocols import find_protocol, saved_names
 from clinic.records.store import Store
 from clinic.reports import wording
-from clinic.ui.widgets import Notice, button, choice, column, form, row
+from clinic.ui.calendar.fields import DayField, MinutesField, TimeField, room_choice
+from clinic.ui.widgets import Notice, button, choice, choose, column, form, label, row
 
 
 @dataclass(frozen=True)
@@ -22,23 +30,29 @@ class Booking:
     protocol: Protocol
     start: date
     weekdays: tuple[int, ...]
-    at: time
+    at: time | None
+    room: str
+    minutes: int
 
     def book(self, store: Store, code: str) -> None:
-        book_course(store, code, self.protocol, self.start, self.weekdays, self.at)
+        book_course(store, code, *astuple(self))
+
+    def foresee(self, store: Store, code: str | None) -> list[datetime]:
+        return foresee_course(store, code, *astuple(self))
 
 
 class BookingForm(QWidget):
-    def __init__(self, today: date) -> None:
+    """`code` is None for a patient who is not yet enrolled."""
+
+    def __init__(self, store: Store, code: str | None = None) -> None:
         super().__init__()
-        self.protocol = choice((name, name) for name in built_in_names())
+        self._store, self._code = store, code
+        self.protocol = choice((name, name) for name in (*built_in_names(), *saved_names(store)))
+        choose(self.protocol, "grasp")
         self.decoder = choice([("The protocol's own", "")])
-        self.start = QDateEdit(QDate(today.year, today.month, today.day))
-        self.start.setDisplayFormat("yyyy-MM-dd")
-        self.start.setCalendarPopup(True)
-        self.at = QTimeEdit(QTime(USUAL_TIME.hour, USUAL_TIME.minute))
-        self.at.setDisplayFormat("HH:mm")
-        self.at.setButtonSymbols(QTimeEdit.ButtonSymbols.NoButtons)
+        self.start, self.at = DayField(store.today()), TimeField(USUAL_TIME)
+        self.minutes, self.room = MinutesField(1), room_choice(store)
+        self._time_chosen = False
         names = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
         self.days = [button(name, self._preview, "day") for name in names]
         for number, day in enumerate(self.days):
@@ -51,22 +65,24 @@ class BookingForm(QWidget):
             ("Decoder", self.decoder),
             ("Start date", self.start),
             ("Weekdays", row(*self.days, spacing=4)),
-            ("Time", self.at),
+            ("Time", row((self.at, 1), label("for", "muted"), (self.minutes, 1))),
+            ("Room", self.room),
         )
+        fields.setRowVisible(self.room, self.room.count() > 1)
+        self.room.setCurrentIndex(min(1, self.room.count() - 1))
         self.setLayout(column(fields, self.plan, None))
-        self.protocol.currentIndexChanged.connect(self._offer_decoders)
-        self.start.dateChanged.connect(self._preview)
-        self._offer_decoders()
+        self._follow_protocol()
+        self.protocol.currentIndexChanged.connect(self._follow_protocol)
+        self.at.timeChanged.connect(self._choose_time)
+        for changed in (self.start.dateChanged, self.minutes.valueChanged):
+            changed.connect(self._preview)
+        self.room.currentIndexChanged.connect(self._preview)
 
     def booking(self) -> Booking:
-        protocol = load_protocol(self.protocol.currentData())
-        if decoder := self.decoder.currentData():
-            protocol = protocol.with_decoder(decoder)
-        day, at = self.start.date(), self.at.time()
-        start = date(day.year(), day.month(), day.day())
-        weekdays = tuple(number for number, box in enumerate(self.days) if box.isChecked())
-        session_days(start, weekdays, 1)
-        return Booking(protocol, start, weekdays, time(at.hour(), at.minute()))
+        """Give what is shown. A clash is refused here too, before a new patient is enrolled."""
+        shown = replace(self._asked(), at=self.at.value())
+        shown.foresee(self._store, self._code)
+        return shown
 
     def add_file(self, path: Path) -> None:
         self.protocol.addItem(path.name, str(path))
@@ -77,25 +93,45 @@ class BookingForm(QWidget):
         if name:
             self.add_file(Path(name))
 
-    def _offer_decoders(self) -> None:
+    def _asked(self) -> Booking:
+        protocol = find_protocol(self._store, self.protocol.currentData())
+        if decoder := self.decoder.currentData():
+            protocol = protocol.with_decoder(decoder)
+        weekdays = tuple(number for number, box in enumerate(self.days) if box.isChecked())
+        at = self.at.value() if self._time_chosen else None
+        room, minutes = self.room.currentData(), self.minutes.value()
+        return Booking(protocol, self.start.value(), weekdays, at, room, minutes)
+
+    def _choose_time(self) -> None:
+        self._time_chosen = True
+        self._preview()
+
+    def _follow_protocol(self) -> None:
         while self.decoder.count() > 1:
             self.decoder.removeItem(1)
         with contextlib.suppress(ClinicError):  # the preview gives the reason
-            for name in load_protocol(self.protocol.currentData()).rules.decoders:
+            protocol = find_protocol(self._store, self.protocol.currentData())
+            for name in protocol.rules.decoders:
                 self.decoder.addItem(name, name)
+            self.minutes.setValue(usual_minutes(protocol))
         self._preview()
 
     def _preview(self) -> None:
-        try:
-            booking = self.booking()
-        except ClinicError as error:
-            self.plan.fail(error)
-            return
-        protocol, plan = booking.protocol, booking.protocol.course
-        days = session_days(booking.start, booking.weekdays, plan.sessions)
-        adaptive = ", ".join(str(n) for n in plan.adaptive_sessions if n <= plan.sessions)
-        self.plan.say(
-            f"{protocol.description}\n{wording.counted(plan.sessions, 'session')} of about "
-            f"{max(1, round(protocol.session_s / 60))} minutes, from {wording.day(days[0])} to "
-            f"{wording.day(days[-1])}.\nAdaptive sessions: {adaptive}.".strip()
-        )
+        with self.plan.catching():
+            asked = self._asked()
+            times = asked.foresee(self._store, self._code)
+            protocol, plan, at = asked.protocol, asked.protocol.course, times[0].time()
+            adaptive = ", ".join(str(n) for n in plan.adaptive_sessions if n <= plan.sessions)
+            lines = [
+                protocol.description,
+                f"{wording.counted(plan.sessions, 'session')} of about "
+                f"{max(1, round(protocol.session_s / 60))} minutes, from {wording.day(times[0])} "
+                f"to {wording.day(times[-1])}.",
+                f"Adaptive sessions: {adaptive}.",
+            ]
+            if asked.at is None:
+                with QSignalBlocker(self.at):
+                    self.at.show_time(at)
+                if at != USUAL_TIME:
+                    lines.append(f"{USUAL_TIME:%H:%M} is taken; the next free time is {at:%H:%M}.")
+            self.plan.say("\n".join(lines).strip())

@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 from clinic.records import courses
 from clinic.records.history import Course
 from clinic.records.store import Store
-from clinic.reports import trends, wording
+from clinic.reports import listing, wording
+from clinic.reports.advice import course_advice
 from clinic.ui.dialogs import ask_reason
 from clinic.ui.navigation import Navigator
+from clinic.ui.patients.snapshots import show_snapshots
 from clinic.ui.widgets import button, card, choice, choose, column, label, row, table
-
-_COLUMNS = ("Session", "Date", "Mode", "Status", "Runs", "Accuracy", "Snapshot")
 
 
 class CourseCard(QWidget):
@@ -30,15 +30,20 @@ class CourseCard(QWidget):
         head = row((column(title, label(facts, "muted", wrap=True), spacing=0), 1))
         if origin := wording.origin_label(course.origins):
             head.addWidget(label(origin, "caution"))
+        if course.snapshots:
+            history = button("Snapshots…", lambda: show_snapshots(self.window(), store, course))
+            head.addWidget(history)
         head.addWidget(button("Progress", lambda: go.show_progress(code, number)))
-        shown = [trends.SESSION_COLUMNS.index(name) for name in _COLUMNS]
-        rows = [[cells[index] for index in shown] for cells in trends.session_rows(course)]
+        listed = listing.session_table(course)
+        # Of the paradigm's figures there is room for the first.
+        header, *rows = ([*r[:5], r[6], r[-1]] for r in (listed.header, *listed.rows))
         for cells, session in zip(rows, course.sessions, strict=True):
             cells[1] = f"{session.when:%a} {cells[1]}, {session.when:%H:%M}"
-        sessions = table(_COLUMNS, rows, most_rows=12)
+        sessions = table(header, rows, most_rows=12)
         sessions.horizontalHeader().setMinimumSectionSize(96)
-        remarks = [label(text, "small", wrap=True) for text in trends.remarks(course)]
-        layout = column(head, sessions, *remarks)
+        remarks = [label(text, "small", wrap=True) for text in listing.remarks(course)]
+        advice = [label(text, "notice", wrap=True) for text in course_advice(course)]
+        layout = column(head, *advice, sessions, *remarks)
         if course.is_open:
             start = button("Start next session", lambda: go.show_console(code, number), "primary")
             start.setEnabled(course.patient.has_consent)

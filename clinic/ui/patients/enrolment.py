@@ -19,7 +19,7 @@ class Enrolment(QWidget):
         super().__init__()
         self._store, self._leave = store, leave
         self.details = DetailsForm(store.today(), None, simulated)
-        self.course = BookingForm(store.today())
+        self.course = BookingForm(store)
         self.book_now = QCheckBox("Book now")
         self.book_now.setChecked(True)
         self.book_now.toggled.connect(self.course.setEnabled)

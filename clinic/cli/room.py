@@ -1,0 +1,59 @@
+"""`clinic room`"""
+
+import click
+
+from clinic.cli.options import data_dir_option, json_option, open_store, print_json
+
+
+@click.group("room")
+@data_dir_option
+def command() -> None:
+    """Name the rooms that sessions are booked into."""
+
+
+@command.command("list")
+@json_option
+@data_dir_option
+def list_them(as_json: bool) -> None:
+    """List the rooms."""
+    from clinic.records.rooms import list_rooms
+
+    names = list_rooms(open_store())
+    if as_json:
+        print_json(names)
+    else:
+        click.echo("\n".join(names) or "There are no rooms yet.")
+
+
+@command.command()
+@click.argument("name")
+@data_dir_option
+def add(name: str) -> None:
+    """Add a room."""
+    from clinic.records.rooms import add_room
+
+    add_room(open_store(), name)
+    click.echo(f"Added {name}.")
+
+
+@command.command()
+@click.argument("name")
+@click.argument("new_name")
+@data_dir_option
+def rename(name: str, new_name: str) -> None:
+    """Rename a room. Its sessions stay in it."""
+    from clinic.records.rooms import rename_room
+
+    rename_room(open_store(), name, new_name)
+    click.echo(f"{name} is now {new_name}.")
+
+
+@command.command()
+@click.argument("name")
+@data_dir_option
+def remove(name: str) -> None:
+    """Remove a room that has no sessions."""
+    from clinic.records.rooms import remove_room
+
+    remove_room(open_store(), name)
+    click.echo(f"Removed {name}.")

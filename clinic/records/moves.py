@@ -1,0 +1,258 @@
+"""Moving, cancelling and shifting sessions.
+
+A course's planned sessions always stay in order of time: the next one to run, and the mode of
+each, depend on it. Every check is made in the transaction that saves the change.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Literal, Self
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from clinic.errors import ClinicError
+from clinic.records.calendar import Entry
+from clinic.records.claims import claim
+from clinic.records.courses import (
+    ENDED_EARLY,
+    OPEN,
+    course_row,
+    is_open,
+    refuse_new_course,
+    session_row,
+)
+from clinic.records.rooms import room_id
+from clinic.records.slots import Slot, closed_dates, holders, open_days, refuse_clashes
+from clinic.records.store import Store
+from clinic.records.tables import CourseChangeRow, CourseRow, SessionRow
+from clinic.records.text import one_line
+
+
+class Stale(ClinicError):
+    """The session is no longer as it was shown."""
+
+
+@dataclass(frozen=True)
+class Which:
+    """Names a session. With `seen`, nothing is done to it unless it is still like that."""
+
+    code: str
+    number: int
+    course: int | None = None
+    seen: Entry | None = None
+
+    @classmethod
+    def of(cls, entry: Entry) -> Self:
+        return cls(entry.code, entry.number, entry.course, entry)
+
+
+@dataclass(frozen=True)
+class Change:
+    """What is None stays as it was. An empty `room` is no room."""
+
+    day: date | None = None
+    at: time | None = None
+    room: str | None = None
+    minutes: int | None = None
+
+
+def move_session(store: Store, which: Which, change: Change) -> int:
+    """Give the number it has now: moved past others, it takes its turn among them."""
+    with store.writing("Moved a session", "operator") as db:
+        session = _planned(db, which)
+        day = change.day or _day(store, session)
+        _refuse_past(store, session, day)
+        slot = _changed(store, db, session, day, change)
+        _refuse_closed(store, db, slot)
+        _check(store, db, session.course, [slot], [session])
+        slot.give_to(session)
+        return next(s.number for s in _put_in_order(session.course) if Slot.of(s) == slot)
+
+
+def shift_course(store: Store, which: Which, change: Change) -> list[datetime]:
+    """Change this session and the planned ones after it, and give their new times.
+
+    An empty change puts it off to the course's next day.
+    """
+    with store.writing("Shifted a course", "operator") as db:
+        session = _planned(db, which)
+        if change == Change():
+            change = Change(_day(store, session) + timedelta(1))
+        if change.day:
+            _refuse_past(store, session, change.day)
+        return shift_from(store, db, session, change)
+
+
+def shift_from(store: Store, db: Session, session: SessionRow, change: Change) -> list[datetime]:
+    """Later sessions give way only as far as they must, so a planned break is kept."""
+    course = session.course
+    planned = [s for s in course.sessions if s.status == "planned"]
+    before, rest = planned[: planned.index(session)], planned[planned.index(session) :]
+    days = [_day(store, each) for each in rest]
+    if change.day:
+        closed, earlier, start = _days_off(store, db, course), change.day < days[0], change.day
+        for index, day in enumerate(days):
+            if index == 0 or earlier or day < start or day in closed:
+                start = start if index == 0 or earlier else max(start, day)
+                days[index] = next(open_days(start, course.weekdays, closed))
+            start = days[index] + timedelta(1)
+    slots = [_changed(store, db, each, day, change) for each, day in zip(rest, days, strict=True)]
+    if before and slots[0].start <= before[-1].booked_at:
+        raise ClinicError(
+            f"Session {session.number} would come before session {before[-1].number}, which is on "
+            f"{_day(store, before[-1])}. Choose a later day, or shift from that session."
+        )
+    _check(store, db, course, slots, rest)
+    for each, slot in zip(rest, slots, strict=True):
+        slot.give_to(each)
+    return [slot.start.astimezone(store.zone) for slot in slots]
+
+
+def call_off(
+    store: Store, which: Which, status: Literal["cancelled", "missed"], reason: str = ""
+) -> None:
+    """Its slot is freed, and it no longer counts towards the protocol's adaptive sessions."""
+    reason = one_line(reason, "the reason", 1000, required=False)
+    action = "Cancelled a session" if status == "cancelled" else "Marked a session missed"
+    with _changing_status(store, which, action) as db:
+        session = _planned(db, which)
+        if status == "missed" and _day(store, session) > store.today():
+            raise ClinicError(
+                f"Session {session.number} is not until {_day(store, session)}, so it cannot have "
+                "been missed. Cancel it or move it."
+            )
+        session.status, session.comment = status, reason
+
+
+def restore_session(store: Store, which: Which) -> None:
+    """Undo `call_off`."""
+    with _changing_status(store, which, "Restored a session") as db:
+        session = _find(db, which)
+        if session.status not in ("cancelled", "missed"):
+            raise ClinicError(
+                f"Session {session.number} is {session.status}, so there is nothing to undo."
+            )
+        course = session.course
+        _refuse_reopening(db, course)
+        if any(later.started_at for later in course.sessions[session.number :]):
+            raise ClinicError(
+                f"The course has gone on past session {session.number}. Add a session instead."
+            )
+        _refuse_closed(store, db, Slot.of(session))
+        _check(store, db, course, [Slot.of(session)], [])
+        session.status, session.comment = "planned", ""
+        _put_in_order(course)
+
+
+def add_session(store: Store, code: str, course: int | None, change: Change) -> datetime:
+    """Make up for a lost session with one like the last, by default on the course's next day."""
+    with store.writing("Added a session", "operator") as db:
+        row = course_row(db, code, course)
+        _refuse_reopening(db, row)
+        standing = [s for s in row.sessions if s.status in (*OPEN, "done")]
+        if len(standing) >= row.protocol["course"]["sessions"]:
+            raise ClinicError(
+                f"This course has all of its {len(standing)} sessions. "
+                "One can be added only for one that was missed or cancelled."
+            )
+        last = max(standing or row.sessions, key=lambda session: Slot.of(session).start)
+        after = max(_day(store, last) + timedelta(1), store.today())
+        day = change.day or next(open_days(after, row.weekdays, _days_off(store, db, row)))
+        _refuse_past(store, last, day)
+        slot = _changed(store, db, last, day, change)
+        _refuse_closed(store, db, slot)
+        _check(store, db, row, [slot], [])
+        added = SessionRow(number=len(row.sessions) + 1, status="planned")
+        slot.give_to(added)
+        row.sessions.append(added)
+        _put_in_order(row)
+        return slot.start.astimezone(store.zone)
+
+
+@contextmanager
+def _changing_status(store: Store, which: Which, action: str) -> Iterator[Session]:
+    """The session that is next may be on a console already, about to begin its first run."""
+    with store.reading() as db:
+        sessions = course_row(db, which.code, which.course).sessions
+        is_next = not any(s.status in OPEN and s.number < which.number for s in sessions)
+    with (
+        claim(store, which.code) if is_next else nullcontext(),
+        store.writing(action, "operator") as db,
+    ):
+        yield db
+
+
+def _find(db: Session, which: Which) -> SessionRow:
+    session = session_row(course_row(db, which.code, which.course), which.number)
+    if seen := which.seen:
+        room = session.room.name if session.room else None
+        now = (session.status, Slot.of(session).start, session.minutes, room)
+        if now != (seen.status, seen.when.astimezone(UTC), seen.minutes, seen.room):
+            raise Stale(
+                f"Someone else has changed session {seen.number} of {seen.code} since it was "
+                "shown here. Nothing was saved. Look at the calendar again."
+            )
+    return session
+
+
+def _planned(db: Session, which: Which) -> SessionRow:
+    session = _find(db, which)
+    if session.status != "planned":
+        raise ClinicError(
+            f"Session {session.number} is {session.status}. Only a planned one can be changed."
+        )
+    return session
+
+
+def _day(store: Store, session: SessionRow) -> date:
+    return Slot.of(session).start.astimezone(store.zone).date()
+
+
+def _days_off(store: Store, db: Session, course: CourseRow) -> set[date]:
+    """A patient who cancelled a day is not booked into it again."""
+    return closed_dates(db) | {_day(store, s) for s in course.sessions if s.status == "cancelled"}
+
+
+def _changed(store: Store, db: Session, session: SessionRow, day: date, change: Change) -> Slot:
+    return Slot.local(
+        day,
+        change.at or session.booked_at.astimezone(store.zone).time(),
+        store.zone,
+        session.minutes if change.minutes is None else change.minutes,
+        session.room_id if change.room is None else room_id(db, change.room),
+    )
+
+
+def _put_in_order(course: CourseRow) -> list[SessionRow]:
+    planned = [session for session in course.sessions if session.status == "planned"]
+    slots = sorted(map(Slot.of, planned), key=lambda slot: slot.start)
+    for session, slot in zip(planned, slots, strict=True):
+        slot.give_to(session)
+    return planned
+
+
+def _check(
+    store: Store, db: Session, course: CourseRow, slots: list[Slot], leaving: Sequence[SessionRow]
+) -> None:
+    held = holders(db, course.patient, {slot.room_id for slot in slots}, slots[0].start)
+    refuse_clashes(slots, [s for s in held if s not in leaving], course.patient, store.zone)
+
+
+def _refuse_past(store: Store, session: SessionRow, day: date) -> None:
+    if day < min(store.today(), _day(store, session)):
+        raise ClinicError(f"{day} has passed. Choose today or a later day.")
+
+
+def _refuse_closed(store: Store, db: Session, slot: Slot) -> None:
+    if (day := slot.start.astimezone(store.zone).date()) in closed_dates(db):
+        raise ClinicError(f"The clinic is closed on {day}.")
+
+
+def _refuse_reopening(db: Session, course: CourseRow) -> None:
+    if db.scalar(select(CourseChangeRow.id).filter_by(course_id=course.id, change=ENDED_EARLY)):
+        raise ClinicError("A clinician ended this course. Book another.")
+    if not is_open(course):
+        refuse_new_course(course.patient, course.protocol["name"])

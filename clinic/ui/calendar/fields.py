@@ -1,0 +1,54 @@
+"""Fields for when and where."""
+
+from datetime import date, time
+
+from PySide6.QtCore import QDate, Qt, QTime
+from PySide6.QtWidgets import QComboBox, QDateEdit, QSpinBox, QTimeEdit
+
+from clinic.records.rooms import list_rooms
+from clinic.records.slots import LONGEST_MINUTES
+from clinic.records.store import Store
+from clinic.ui.widgets import choice, choose
+
+NO_ROOM = "No room"
+
+
+class DayField(QDateEdit):
+    def __init__(self, day: date) -> None:
+        super().__init__(QDate(day.year, day.month, day.day))
+        self.setDisplayFormat("yyyy-MM-dd")
+        self.setCalendarPopup(True)
+        self.calendarWidget().setFirstDayOfWeek(Qt.DayOfWeek.Monday)
+
+    def value(self) -> date:
+        day = self.date()
+        return date(day.year(), day.month(), day.day())
+
+
+class TimeField(QTimeEdit):
+    def __init__(self, at: time) -> None:
+        super().__init__()
+        self.show_time(at)
+        self.setDisplayFormat("HH:mm")
+        self.setButtonSymbols(QTimeEdit.ButtonSymbols.NoButtons)
+        self.setAccessibleName("Time")
+
+    def show_time(self, at: time) -> None:
+        self.setTime(QTime(at.hour, at.minute))
+
+    def value(self) -> time:
+        return time(self.time().hour(), self.time().minute())
+
+
+class MinutesField(QSpinBox):
+    def __init__(self, minutes: int) -> None:
+        super().__init__(minimum=1, maximum=LONGEST_MINUTES, suffix=" minutes")
+        self.setValue(minutes)
+        self.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
+        self.setAccessibleName("Length")
+
+
+def room_choice(store: Store, room: str | None = None) -> QComboBox:
+    box = choice([(NO_ROOM, ""), *((name, name) for name in list_rooms(store))])
+    choose(box, room or "")
+    return box

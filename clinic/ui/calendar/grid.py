@@ -1,0 +1,185 @@
+"""A grid of days. Only the cells in view are painted, however many sessions there are."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QPainter, QPen
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+)
+
+from clinic.records.calendar import Entry
+from clinic.reports.drawing.ink import font
+from clinic.ui import theme
+
+Index = QModelIndex | QPersistentModelIndex
+_LINE_PX = 17
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """A session in a week, a day in a month, or an empty place. The first line is its heading."""
+
+    day: date
+    lines: Sequence[str] = ()
+    entry: Entry | None = None
+    closed: bool = False
+    faint: bool = False
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A row with a name begins a band, such as a room's. With `row_px` 0, rows fill the view."""
+
+    columns: Sequence[str] = ()
+    row_names: Sequence[str] = ()
+    rows: Sequence[Sequence[Cell]] = ()
+    row_px: int = 0
+
+
+class _Model(QAbstractTableModel):
+    sheet = Sheet()
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.sheet.rows)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.sheet.columns)
+
+    def cell(self, index: Index) -> Cell:
+        return self.sheet.rows[index.row()][index.column()]
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.AccessibleTextRole):
+            return ", ".join(self.cell(index).lines)
+        return None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
+        across = orientation == Qt.Orientation.Horizontal
+        names = self.sheet.columns if across else self.sheet.row_names
+        return names[section] if role == Qt.ItemDataRole.DisplayRole and names else None
+
+
+class _Painter(QStyledItemDelegate):
+    def __init__(self, model: _Model) -> None:
+        super().__init__(model)
+        self._model = model
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        ink, cell, box = theme.current(), self._model.cell(index), option.rect
+        names = self._model.sheet.row_names
+        painter.save()
+        painter.fillRect(box, QColor(ink.window if cell.closed else ink.surface))
+        painter.setPen(QColor(ink.line))
+        if cell.closed and not cell.lines:
+            painter.fillRect(box, QBrush(QColor(ink.line), Qt.BrushStyle.BDiagPattern))
+        painter.drawLine(box.topLeft(), box.bottomLeft())
+        if not names or names[index.row()]:
+            painter.setPen(QColor(ink.field_line if names else ink.line))
+            painter.drawLine(box.topLeft(), box.topRight())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        inner, colour = box.adjusted(4, 3, -3, -2), ink.muted if cell.faint else ink.text
+        if cell.entry:
+            fill, colour = _colours(cell.entry, cell.closed)
+            painter.setPen(QColor(ink.line))
+            painter.setBrush(QColor(fill))
+            painter.drawRoundedRect(inner, 5, 5)
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.setPen(QPen(QColor(ink.first), 2))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRoundedRect(inner, 5, 5)
+        painter.setPen(QColor(colour))
+        _write(painter, inner.adjusted(7, 3, -4, 0), cell.lines)
+        painter.restore()
+
+
+def _colours(entry: Entry, closed: bool) -> tuple[str, str]:
+    ink = theme.current()
+    if entry.status == "planned" and closed:
+        return ink.danger_shade, ink.danger
+    return {
+        "missed": (ink.warning_shade, ink.warning),
+        "cancelled": (ink.surface, ink.muted),
+        "done": (ink.window, ink.text),
+    }.get(entry.status, (ink.shade, ink.text))
+
+
+def _write(painter: QPainter, box: QRect, lines: Sequence[str]) -> None:
+    room = max(2, box.height() // _LINE_PX)
+    if len(lines) > room:
+        lines = [*lines[: room - 1], f"and {len(lines) - room + 1} more"]
+    for number, line in enumerate(lines):
+        face = font(12) if number else font(13, bold=True)
+        painter.setFont(face)
+        text = QFontMetrics(face).elidedText(line, Qt.TextElideMode.ElideRight, box.width())
+        painter.drawText(box.left(), box.top() + 13 + number * _LINE_PX, text)
+
+
+class Grid(QTableView):
+    chosen = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._model = _Model(self)
+        self.setModel(self._model)
+        self.setItemDelegate(_Painter(self._model))
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setCornerButtonEnabled(False)
+        self.setAccessibleName("Calendar")
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setStyleSheet(
+            "QTableView { background: transparent; border: none; }"
+            "QTableCornerButton::section { background: transparent; border: none; }"
+            "QHeaderView::section { border: none; font-size: 13px; }"
+        )
+        for head in (self.horizontalHeader(), self.verticalHeader()):
+            head.setSectionsClickable(False)
+            head.setHighlightSections(False)
+            head.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+            head.setTextElideMode(Qt.TextElideMode.ElideRight)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.verticalHeader().setFixedWidth(104)
+        self.selectionModel().currentChanged.connect(lambda: self.chosen.emit())
+
+    @property
+    def sheet(self) -> Sheet:
+        return self._model.sheet
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        self._model.beginResetModel()
+        self._model.sheet = sheet
+        self._model.endResetModel()
+        side, mode = self.verticalHeader(), QHeaderView.ResizeMode
+        side.setVisible(bool(sheet.row_names))
+        side.setSectionResizeMode(mode.Fixed if sheet.row_px else mode.Stretch)
+        if sheet.row_px:
+            side.setDefaultSectionSize(sheet.row_px)
+
+    def cell(self) -> Cell | None:
+        index = self.currentIndex()
+        return self._model.cell(index) if index.isValid() else None
+
+    def select(self, wanted: Callable[[Cell], bool]) -> None:
+        for y, cells in enumerate(self.sheet.rows):
+            for x, cell in enumerate(cells):
+                if wanted(cell):
+                    self.setCurrentIndex(self._model.index(y, x))
+                    return

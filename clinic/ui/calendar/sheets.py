@@ -1,0 +1,75 @@
+"""Lays sessions out as a week by room, or as a month."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+
+from clinic.records.calendar import Entry, month_of, week_of
+from clinic.reports.wording import counted
+from clinic.ui.calendar.fields import NO_ROOM
+from clinic.ui.calendar.grid import Cell, Sheet
+
+_LISTED = 3  # a day of a month that has more sessions shows their number by room
+
+
+def week_sheet(
+    day: date, today: date, found: Sequence[Entry], closed: Mapping[date, str], rooms: Sequence[str]
+) -> Sheet:
+    days = [week_of(day)[0] + timedelta(offset) for offset in range(7)]
+    bands: dict[str | None, dict[date, list[Entry]]] = {room: defaultdict(list) for room in rooms}
+    for entry in found:
+        bands.setdefault(entry.room, defaultdict(list))[entry.when.date()].append(entry)
+    empty = [Cell(each, closed=each in closed) for each in days]
+    names, rows = [], []
+    for room, by_day in (bands or {None: {}}).items():
+        for line in range(max([2, *map(len, by_day.values())])):
+            names.append("" if line else room or NO_ROOM)
+            rows.append(list(empty))
+            for cell_number, each in enumerate(days):
+                if line < len(listed := by_day.get(each, [])):
+                    rows[-1][cell_number] = _session_cell(listed[line], each in closed)
+    columns = [_heading(f"{each:%a} {each.day}", each == today, each in closed) for each in days]
+    return Sheet(columns, names, rows, row_px=46)
+
+
+def month_span(day: date) -> tuple[date, date]:
+    """Give the whole weeks that hold a month."""
+    first, last = month_of(day)
+    return week_of(first)[0], week_of(last)[1]
+
+
+def month_sheet(
+    day: date, today: date, found: Sequence[Entry], closed: Mapping[date, str]
+) -> Sheet:
+    first, last = month_span(day)
+    by_day = defaultdict(list)
+    for entry in found:
+        if entry.status != "cancelled":
+            by_day[entry.when.date()].append(entry)
+    cells = []
+    for each in (first + timedelta(offset) for offset in range((last - first).days + 1)):
+        heading = _heading(str(each.day), each == today, each in closed)
+        lines = [heading, *filter(None, [closed.get(each)]), *_day_lines(by_day[each])]
+        cells.append(Cell(each, lines, closed=each in closed, faint=each.month != day.month))
+    rows = [cells[start : start + 7] for start in range(0, len(cells), 7)]
+    return Sheet([f"{cell.day:%A}" for cell in rows[0]], (), rows)
+
+
+def _heading(name: str, is_today: bool, is_closed: bool) -> str:
+    return " · ".join([name, *["today"] * is_today, *["closed"] * is_closed])
+
+
+def _session_cell(entry: Entry, closed: bool) -> Cell:
+    states = {"planned": "Clinic closed" if closed else entry.name, "started": "Under way"}
+    state = states.get(entry.status, entry.status.capitalize())
+    return Cell(entry.when.date(), (f"{entry.when:%H:%M} {entry.code}", state), entry, closed)
+
+
+def _day_lines(found: Sequence[Entry]) -> list[str]:
+    if len(found) <= _LISTED:
+        notes = ("missed" if entry.status == "missed" else entry.room or "" for entry in found)
+        return [
+            f"{e.when:%H:%M} {e.code}  {note}".strip() for e, note in zip(found, notes, strict=True)
+        ]
+    counts = Counter(entry.room or NO_ROOM for entry in found)
+    return [f"{room}: {counted(number, 'session')}" for room, number in sorted(counts.items())]

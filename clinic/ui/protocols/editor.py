@@ -1,0 +1,104 @@
+"""One protocol as a form."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLayout, QLineEdit, QWidget
+
+from clinic.errors import ClinicError
+from clinic.paradigms.library import checked_protocol
+from clinic.paradigms.protocol import CoursePlan, DecoderPlan, Protocol
+from clinic.ui.protocols.fields import SettingsForm, caption
+from clinic.ui.protocols.strip import Strip
+from clinic.ui.widgets import card, choice, choose, column, form, label, row
+
+
+class DecoderForm(QWidget):
+    changed = Signal()
+
+    def __init__(self, plan: DecoderPlan, names: Sequence[str]) -> None:
+        super().__init__()
+        self._plan = plan
+        self.name = choice((name, name) for name in names)
+        choose(self.name, plan.name)
+        self.settings = SettingsForm(plan.settings)
+        self.settings.changed.connect(self.changed)
+        self._column = column(form(("Method", self.name)), self.settings, spacing=6)
+        self.setLayout(self._column)
+        self.name.currentIndexChanged.connect(self._follow_name)
+
+    def table(self) -> dict[str, Any]:
+        return {"name": self.name.currentData(), "settings": self.settings.table()}
+
+    def _follow_name(self) -> None:
+        name = self.name.currentData()
+        plan = self._plan if name == self._plan.name else DecoderPlan(name=name)
+        self.settings.hide()
+        self.settings.deleteLater()
+        self.settings = SettingsForm(plan.settings)
+        self.settings.changed.connect(self.changed)
+        self._column.addWidget(self.settings)
+        self.changed.emit()
+
+
+class Editor(QWidget):
+    changed = Signal()
+
+    def __init__(self, protocol: Protocol) -> None:
+        super().__init__()
+        self._original, rules = protocol, protocol.rules
+        self.name, self.description = QLineEdit(protocol.name), QLineEdit(protocol.description)
+        self.description.setCursorPosition(0)
+        self.strip = Strip(protocol.course.sessions, protocol.course.adaptive_sessions)
+        self.course = SettingsForm(protocol.course, leave_out={"adaptive_sessions"})
+        self.forms: dict[str, SettingsForm | DecoderForm] = {
+            "course": self.course,
+            "timing": SettingsForm(protocol.timing),
+            "channels": SettingsForm(protocol.channels),
+            "signal": SettingsForm(protocol.signal),
+            "decoder": DecoderForm(protocol.decoder, rules.decoders),
+        }
+        if protocol.switch:
+            self.forms["switch"] = DecoderForm(protocol.switch, rules.switch_decoders)
+        self.course.changed.connect(self._follow_sessions)
+        for part in (self.strip, *self.forms.values()):
+            part.changed.connect(self.changed)
+        for line in (self.name, self.description):
+            line.textChanged.connect(self.changed)
+        advice = "Press a session to change it. Only sessions that take place are counted."
+        cards = [_section(caption(key), part) for key, part in self.forms.items()]
+        self.setLayout(
+            column(
+                card(form(("Name", self.name), ("Description", self.description))),
+                _section("Which sessions adapt", column(self.strip, label(advice, "small"))),
+                row((column(*cards[:2], None), 1), (column(*cards[2:], None), 1)),
+            )
+        )
+
+    def protocol(self) -> Protocol:
+        table = self._original.model_dump(mode="json", exclude_none=True)
+        table |= {"name": self.name.text(), "description": self.description.text().strip()}
+        table |= {key: part.table() for key, part in self.forms.items()}
+        table["course"]["adaptive_sessions"] = self.strip.adaptive()
+        try:
+            return checked_protocol(table, "This protocol")
+        except ClinicError as error:
+            raise ClinicError(re.sub(r"(?m)^  ([\w.]+):", _in_words, str(error))) from error
+
+    def _follow_sessions(self) -> None:
+        with suppress(ValueError, ClinicError):  # half typed; `protocol` gives the reason
+            plan = CoursePlan(sessions=self.course.table()["sessions"])
+            self.strip.show_sessions(plan.sessions)
+
+
+def _section(title: str, part: QWidget | QLayout) -> QWidget:
+    return card(column(label(title, "heading"), part))
+
+
+def _in_words(place: re.Match[str]) -> str:
+    """Name a fault's place as the form does, not as a file would."""
+    keys = [key for key in place[1].split(".") if key and key != "settings" and not key.isdigit()]
+    return f"{', '.join(map(caption, keys))}:"

@@ -1,0 +1,142 @@
+"""A form made from a protocol table's model, so that a new paradigm or decoder needs no screen."""
+
+import json
+import re
+import tomllib
+from collections.abc import Collection
+from contextlib import suppress
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
+
+from clinic.decoders.contract import Settings
+from clinic.errors import ClinicError
+from clinic.ui.widgets import choice, choose, form, label, row
+
+_UNITS = {"s": "s", "ms": "ms", "hz": "Hz", "uv": "µV"}
+_BOUNDS = {"ge": "from", "gt": "over", "le": "to", "lt": "to under"}
+_LONGEST = 2000  # characters of one setting; only embedded pictures are longer
+
+
+def caption(key: str) -> str:
+    """Turn `rest_between_runs_s` into "Rest between runs (s)"."""
+    *words, last = key.split("_")
+    text = f"{' '.join(words)} ({_UNITS[last]})" if words and last in _UNITS else key
+    return text[0].upper() + text[1:].replace("_", " ")
+
+
+class SettingsForm(QWidget):
+    """It only gathers values. The model checks them, as it does a file's."""
+
+    changed = Signal()
+
+    def __init__(self, settings: Settings, leave_out: Collection[str] = ()) -> None:
+        super().__init__()
+        self._values = settings.model_dump(mode="json", exclude=set(leave_out))
+        infos = type(settings).model_fields
+        self.fields = {key: self._field(infos[key], value) for key, value in self._values.items()}
+        lines = []
+        for key, field in self.fields.items():
+            field.setAccessibleName(caption(key))
+            limits = _limits(infos[key])
+            hint = [(label(limits, "small"), 1)] if limits else []
+            lines.append((caption(key), row((field, 1), *hint)))
+        layout = form(*lines)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setVerticalSpacing(6)
+        self.setLayout(layout)
+
+    def table(self) -> dict[str, Any]:
+        table = {key: self._read(key) for key in self.fields}
+        return {key: value for key, value in table.items() if value is not None}
+
+    def _field(self, info: FieldInfo, value: Any) -> QWidget:
+        if isinstance(value, bool):
+            tick = QCheckBox()
+            tick.setChecked(value)
+            tick.toggled.connect(self.changed)
+            return tick
+        if get_origin(info.annotation) is Literal:
+            box = choice((str(option), option) for option in get_args(info.annotation))
+            choose(box, value)
+            box.currentIndexChanged.connect(self.changed)
+            return box
+        text = _shown(value)
+        line = QLineEdit(text if len(text) <= _LONGEST else "Change this in a protocol file")
+        line.setEnabled(len(text) <= _LONGEST)
+        line.setCursorPosition(0)
+        line.textChanged.connect(self.changed)
+        return line
+
+    def _read(self, key: str) -> Any:
+        field, was = self.fields[key], self._values[key]
+        if isinstance(field, QCheckBox):
+            return field.isChecked()
+        if isinstance(field, QComboBox):
+            return field.currentData()
+        assert isinstance(field, QLineEdit)
+        text = field.text().strip()
+        if text == _shown(was) or not field.isEnabledTo(self):
+            return was
+        try:
+            return _parsed(text, was)
+        except (ValueError, RecursionError) as error:
+            raise ClinicError(
+                f"{caption(key)} cannot be read. Check its brackets, quotes and commas."
+            ) from error
+
+
+def _limits(info: FieldInfo) -> str:
+    bounds = {
+        name: getattr(rule, name)
+        for rule in info.metadata
+        for name in _BOUNDS
+        if hasattr(rule, name)
+    }
+    return " ".join(f"{word} {bounds[name]:g}" for name, word in _BOUNDS.items() if name in bounds)
+
+
+def _shown(value: Any) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if not isinstance(value, list):
+        return _toml(value)
+    # An entry that is only a name, such as a built-in picture, is written as that name.
+    items = [item["name"] if _is_only_a_name(item) else item for item in value]
+    if all(isinstance(item, str) and re.fullmatch(r"[\w-]+", item) for item in items):
+        return ", ".join(items)
+    return ", ".join(map(_toml, items))
+
+
+def _is_only_a_name(item: Any) -> bool:
+    return isinstance(item, dict) and [key for key in item if item[key]] == ["name"]
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_toml(each)}' for key, each in value.items())} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False).removesuffix(".0")
+
+
+def _parsed(text: str, was: Any) -> Any:
+    if isinstance(was, str):
+        return text
+    if isinstance(was, dict):
+        return tomllib.loads(f"value = {text or '{}'}")["value"]
+    if not isinstance(was, list):
+        return None if was is None and not text else _number(text)
+    if set(text) & set("[{\"'"):
+        return tomllib.loads(f"value = [{text}]")["value"]
+    return [_number(word) for word in re.split(r"[,;\s]+", text) if word]
+
+
+def _number(text: str) -> int | float | str:
+    """What is no number is passed on as it is, for the model to take or to refuse."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text
