@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 def command(code: str, course: int | None, as_json: bool) -> None:
     """Show a course's accuracy and ERD, session by session."""
     from clinic.records.history import read_course, read_courses
-    from clinic.reports import trends, wording
+    from clinic.reports import listing, wording
+    from clinic.reports.course_report import course_report
 
     store = open_store()
     if as_json and course is None and not read_courses(store, code):
@@ -39,9 +40,12 @@ def command(code: str, course: int | None, as_json: bool) -> None:
         return
     title = (found.patient.code, f"course {found.number}", found.protocol.name)
     click.echo(", ".join(filter(None, (*title, wording.origin_label(found.origins).lower()))))
-    print_table(trends.SESSION_COLUMNS, trends.session_rows(found))
-    for remark in trends.remarks(found):
+    sessions = listing.session_table(found)
+    print_table(sessions.header, sessions.rows)
+    for remark in listing.remarks(found):
         click.echo(remark)
+    for finding in course_report(store, found).findings:
+        click.echo(f"\n{finding.question} {finding.verdict}.\n{finding.detail}")
 
 
 def _course(course: "Course") -> dict[str, Any]:

@@ -10,6 +10,7 @@ from clinic.errors import ClinicError
 
 if TYPE_CHECKING:
     from clinic.records.store import Store
+    from clinic.reports.figures import Report
 
 
 @click.command("report")
@@ -18,20 +19,42 @@ if TYPE_CHECKING:
     "--output", "-o", type=click.Path(dir_okay=False, path_type=Path), required=True, metavar="PDF"
 )
 @course_option
+@click.option(
+    "--session", type=click.IntRange(1), metavar="N", help="Write one session's summary instead."
+)
+@click.option("--code-only", is_flag=True, help="Leave out the name, birth date and free text.")
 @data_dir_option
-def command(code: str, output: Path, course: int | None) -> None:
+def command(
+    code: str, output: Path, course: int | None, session: int | None, code_only: bool
+) -> None:
     """Write a course's progress report as a PDF."""
-    save_report(open_store(), code, output, course)
+    save_report(open_store(), code, output, course, session, code_only)
 
 
-def save_report(store: "Store", code: str, output: Path, course: int | None = None) -> None:
+def save_report(
+    store: "Store",
+    code: str,
+    output: Path,
+    course: int | None = None,
+    session: int | None = None,
+    code_only: bool = False,
+) -> None:
     from clinic.records.history import read_course
+    from clinic.reports.course_report import course_report, session_report
 
+    found = read_course(store, code, course)
+    if session is None:
+        write_pdf(store, course_report(store, found, code_only), output)
+    else:
+        write_pdf(store, session_report(store, found, session, code_only), output)
+
+
+def write_pdf(store: "Store", report: "Report", output: Path) -> None:
     _spare_other_files(output)
     with needing_qt():
-        from clinic.reports.drawing.pdf import write_report
+        from clinic.reports.drawing.pdf import export_report
 
-    for warning in write_report(read_course(store, code, course), output, store.today()):
+    for warning in export_report(store, report, output):
         note(warning)
     click.echo(f"Wrote {output}")
 

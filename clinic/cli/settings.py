@@ -1,5 +1,7 @@
 """`clinic settings`"""
 
+from pathlib import Path
+
 import click
 
 from clinic.cli.options import data_dir_option, json_option, open_store, print_json, print_table
@@ -7,15 +9,27 @@ from clinic.cli.options import data_dir_option, json_option, open_store, print_j
 
 @click.command("settings")
 @click.argument("changes", nargs=-1, metavar="[NAME=VALUE]...")
+@click.option(
+    "--logo",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="PICTURE",
+    help="A PNG or JPEG to head reports with.",
+)
+@click.option("--no-logo", is_flag=True, help="Remove the logo.")
 @json_option
 @data_dir_option
-def command(changes: tuple[str, ...], as_json: bool) -> None:
+def command(changes: tuple[str, ...], logo: Path | None, no_logo: bool, as_json: bool) -> None:
     """Show the clinic's settings, after making any changes."""
+    from clinic.records.letterhead import set_logo
     from clinic.records.settings import change_settings, read_settings
 
     if wrong := [change for change in changes if "=" not in change]:
         raise click.UsageError(f"'{wrong[0]}' is not NAME=VALUE.")
+    if logo and no_logo:
+        raise click.UsageError("Give --logo or --no-logo, not both.")
     store = open_store()
+    if logo or no_logo:
+        set_logo(store, logo)
     change_settings(store, **dict(change.split("=", 1) for change in changes))
     values = read_settings(store).model_dump(mode="json")
     if as_json:

@@ -132,5 +132,5 @@ class Engine:
 
         self._recent = np.vstack([self._recent, eeg])[-self._window :]
         power = self._power(self._recent.T) if len(self._recent) == self._window else None
-        self._book.add(Seen(now, artefact, features, decision, power))
+        self._book.add(Seen(now, artefact, features, decision, power, eeg))
         yield from self._book.complete(now)

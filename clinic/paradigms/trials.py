@@ -10,6 +10,7 @@ from clinic.decoders.contract import STEP_S, Decision, Example
 from clinic.dsp.arrays import Floats
 from clinic.dsp.erd import ERD_BANDS_HZ
 from clinic.paradigms.events import NONE, Cue, Phase, Powers, Trial
+from clinic.paradigms.spectrogram import spectrogram_detail
 
 POWER_WINDOW_S = 1.0
 
@@ -23,6 +24,7 @@ class Seen:
     features: Floats | None
     decision: Decision | None
     power: Floats | None
+    eeg: Floats
 
 
 @dataclass
@@ -92,6 +94,12 @@ class TrialBook:
             learnt,
             scored,
             self._powers(phases),
+            detail=spectrogram_detail(
+                [(phase.cue, phase.end) for phase in phases],
+                ((s.sample, s.eeg) for phase in phases for s in phase.steps if not s.artefact),
+                self._channels,
+                self._rate_hz,
+            ),
         )
 
     def abandon(self, sample: int) -> Iterator[Trial]:

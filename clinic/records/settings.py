@@ -28,6 +28,8 @@ class Settings(BaseModel):
     display_delay_ms: float = Field(default=0.0, ge=0, le=250)
     photodiode_patch: bool = False
     backup_folder: str = Field(default="", max_length=1000)  # empty: inside the data folder
+    clinic_name: str = Field(default="", max_length=200, pattern=r"^[^\p{Cc}]*$")  # heads reports
+    paper: Literal["a4", "letter"] = "a4"
     last_stream: str = ""
     # The site on each signal input, for each amplifier whose channels were mapped by hand.
     channel_maps: dict[str, tuple[str, ...]] = Field(default_factory=dict)

@@ -1,6 +1,6 @@
 """What a report is made of. These only describe; the screen and the PDF both draw from them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -138,3 +138,37 @@ class Finding:
     question: str
     verdict: str
     detail: str
+
+
+@dataclass(frozen=True)
+class Report:
+    """`codes` are the patients in it. `origin` warns of simulated or replayed data."""
+
+    kind: str
+    subject: str
+    codes: Sequence[str]
+    origin: str
+    facts: Sequence[tuple[str, str]]
+    headlines: Sequence[Headline]
+    findings: Sequence[Finding]
+    blocks: Sequence[Block]
+    signed: bool = False
+    one_page: bool = False
+
+
+def filled(blocks: Iterable[Block]) -> list[Block]:
+    """Leave out what has nothing to show."""
+    return [block for block in blocks if _has_content(block)]
+
+
+def _has_content(part: Block | TimeFrequency | Scalp) -> bool:
+    match part:
+        case Chart():
+            return any(series.points for series in part.series)
+        case Panels():
+            return any(map(_has_content, part.panels))
+        case Table():
+            return bool(part.rows)
+        case Text():
+            return any(part.paragraphs)
+    return True

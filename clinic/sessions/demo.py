@@ -20,11 +20,14 @@ from clinic.records.courses import book_course
 from clinic.records.history import read_courses
 from clinic.records.patients import Patient, enrol
 from clinic.records.runs import Visit
+from clinic.records.scales import ScaleScore, add_score
 from clinic.records.store import DATABASE, Store
 from clinic.sessions.rehearsal import STREAM_NAME, rehearse_session
 
 FEATURED = "SIM-01"
 _RUNS = 3
+# Made up, as the patient is: the featured one's scores on the days of these sessions.
+_SCORES = {"fugl-meyer": {1: 28, 4: 30, 7: 33}, "arat": {1: 17, 4: 18, 7: 20}}
 
 
 @dataclass(frozen=True)
@@ -113,9 +116,12 @@ def _build(folder: Path, progress: Callable[[int, int], None]) -> None:
             now = datetime.combine(start, at, store.zone).astimezone(UTC)
             enrol(store, _patient(code, example, start))
             book_course(store, code, demo_protocol(), start, weekdays, at)
-            for day in days[example.sessions_done : 0 : -1]:
+            for number, day in enumerate(days[example.sessions_done : 0 : -1], 1):
                 now = datetime.combine(day, at, store.zone).astimezone(UTC)
                 rehearse_session(store, code, person_for, after_run)
+                for scale, scores in _SCORES.items():
+                    if code == FEATURED and number in scores:
+                        add_score(store, code, ScaleScore(scale, day, str(scores[number])))
 
 
 def _patient(code: str, example: _Example, start: date) -> Patient:

@@ -1,121 +1,203 @@
 """Draws a chart with any QPainter, so the screen and the PDF show the same thing."""
 
-import math
-from itertools import groupby
+from collections.abc import Iterator, Sequence
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from clinic.reports.drawing.ink import Ink, font
-from clinic.reports.trends import Chart, Series
+from clinic.reports.drawing.axes import CENTRE, LEFT, Plot, scale
+from clinic.reports.drawing.ink import Ink
+from clinic.reports.figures import Chart, Series
 
-_CENTRE = Qt.AlignmentFlag.AlignCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-
-
-class _Axes:
-    def __init__(self, chart: Chart, area: QRectF) -> None:
-        values = [*chart.least_range, *(y for series in chart.series for _, y in series.points)]
-        rough = (max(values) - min(values)) / max(3, min(7, area.height() // 24))
-        size = 10 ** math.floor(math.log10(rough))
-        self.step = next(size * times for times in (1, 2, 5, 10) if size * times >= rough)
-        self.low = math.floor(min(values) / self.step) * self.step
-        self.high = math.ceil(max(values) / self.step) * self.step
-        self.area = area
-        self.slot = area.width() / chart.n_sessions
-
-    def x(self, session: float) -> float:
-        return self.area.left() + (session - 0.5) * self.slot
-
-    def y(self, value: float) -> float:
-        share = (value - self.low) / (self.high - self.low)
-        return float(self.area.bottom() - share * self.area.height())
+LEGEND_ROW = 18
+_DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
 
 
-def draw_chart(painter: QPainter, frame: QRectF, chart: Chart, ink: Ink) -> None:
-    """Draw the plot and its legend. The title and the caption are the caller's to set."""
-    painter.save()
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setFont(font(11))
-    axes = _Axes(chart, frame.adjusted(44, 20, -4, -44))
-    _modes(painter, axes, chart, ink)
-    _grid(painter, axes, chart, ink)
+def draw_plot(painter: QPainter, frame: QRectF, chart: Chart, ink: Ink) -> None:
+    """Draw all but the title, the caption and the legend."""
+    plot = _plot(painter, frame, chart)
+    _spans(painter, plot, chart, ink)
+    plot.draw_grid(painter, ink)
+    plot.draw_ticks(painter, ink)
+    _axis_labels(painter, frame, plot.area, chart)
+    painter.setPen(_mark_pen(ink))
+    for mark in chart.marks:
+        plot.upright(painter, mark.x)
+    bars = [series for series in chart.series if series.style == "bars"]
+    places = [point.x for series in bars for point in series.points]
+    grouped = len(set(places)) < len(places)
+    for index, series in enumerate(bars):
+        _bars(painter, plot, series, (index, len(bars)) if grouped else (0, 1), ink)
+    for series in reversed(chart.series):
+        if series.style != "bars":
+            # Side by side, so that one whisker does not hide another.
+            whiskered = [s for s in chart.series if s.style == "line" and _has_intervals(s)]
+            place = whiskered.index(series) - (len(whiskered) - 1) / 2 if series in whiskered else 0
+            _series(painter, plot, series, place * min(7, plot.unit / 4), ink)
+
+
+def draw_legend(painter: QPainter, frame: QRectF, charts: Sequence[Chart], ink: Ink) -> None:
+    """Fill rows from the top of the frame."""
+    entries: dict[str, Series | None] = {s.label: s for c in charts for s in c.series if s.points}
+    entries |= {mark.label: None for chart in charts for mark in chart.marks}
+    left, top = frame.left(), frame.top()
+    for label, series in entries.items():
+        if not label:
+            continue
+        width = 25 + painter.fontMetrics().horizontalAdvance(label)
+        if left > frame.left() and left + width > frame.right():
+            left, top = frame.left(), top + LEGEND_ROW - 4
+        _key(painter, QPointF(left + 10, top + LEGEND_ROW / 2), series, ink)
+        painter.setPen(QColor(ink.text))
+        painter.drawText(QRectF(left + 25, top, width, LEGEND_ROW), LEFT, label)
+        left += width + 14
+
+
+def _has_intervals(series: Series) -> bool:
+    return any(point.interval for point in series.points)
+
+
+def _heights(chart: Chart) -> Iterator[float]:
+    values = [point.y for series in chart.series for point in series.points]
+    values += [*(chart.y.covers or ()), *(0.0 for s in chart.series if s.style == "bars")]
+    yield from values
+    # One wild interval must not flatten the rest: past this it is cut off at the plot's edge.
+    slack = max(values, default=0) - min(values, default=0)
     for series in chart.series:
-        points = [QPointF(axes.x(x), axes.y(y)) for x, y in series.points]
-        _series(painter, series, points, axes.slot, ink)
-    _legend(
-        painter, QRectF(axes.area.left(), frame.bottom() - 18, axes.area.width(), 18), chart, ink
+        for end in (end for point in series.points for end in point.interval or ()):
+            yield min(max(end, min(values) - slack), max(values) + slack) if slack else end
+
+
+def _plot(painter: QPainter, frame: QRectF, chart: Chart) -> Plot:
+    top = 18 if any(span.label for span in chart.spans) else 8
+    area = frame.adjusted(0, top, -6, -34 if chart.x.label else -20)
+    y = scale(chart.y, list(_heights(chart)), min(7, area.height() / 19), rounded=True)
+    widest = max(painter.fontMetrics().horizontalAdvance(text) for _, text in y.ticks)
+    area.setLeft(frame.left() + max(30, widest) + (26 if chart.y.label else 8))
+    across = [point.x for series in chart.series for point in series.points]
+    if any(series.style in ("bars", "level") for series in chart.series) and not chart.x.whole:
+        across += [min(across, default=0) - 0.5, max(across, default=0) + 0.5]
+    room = area.width() / (22 if chart.x.whole else 55)
+    return Plot(area, scale(chart.x, across, room, rounded=False), y)
+
+
+def _axis_labels(painter: QPainter, frame: QRectF, area: QRectF, chart: Chart) -> None:
+    painter.drawText(
+        QRectF(area.left(), area.bottom() + 18, area.width(), 16), CENTRE, chart.x.label
     )
+    painter.save()
+    painter.translate(frame.left(), area.bottom())
+    painter.rotate(-90)
+    painter.drawText(QRectF(0, 0, area.height(), 16), CENTRE, chart.y.label)
     painter.restore()
 
 
-def _modes(painter: QPainter, axes: _Axes, chart: Chart, ink: Ink) -> None:
-    area = axes.area
-    for adaptive, run in groupby(range(1, chart.n_sessions + 1), chart.adaptive.__contains__):
-        numbers = list(run)
-        band = QRectF(axes.x(numbers[0] - 0.5), area.top() - 20, len(numbers) * axes.slot, 20)
-        if adaptive:
-            painter.fillRect(band.adjusted(0, 0, 0, area.height()), QColor(ink.shade))
-        name = "Adaptive" if adaptive else "Frozen"
-        if painter.fontMetrics().horizontalAdvance(name) < band.width():
+def _spans(painter: QPainter, plot: Plot, chart: Chart, ink: Ink) -> None:
+    area = plot.area
+    for span in chart.spans:
+        left = max(area.left(), plot.at(span.start, 0).x())
+        right = min(area.right(), plot.at(span.end, 0).x())
+        band = QRectF(left, area.top() - 18, max(0, right - left), 18)
+        if span.shaded:
+            shade = band.adjusted(0, 0 if span.label else 18, 0, area.height())
+            painter.fillRect(shade, QColor(ink.shade))
+        if painter.fontMetrics().horizontalAdvance(span.label) < band.width():
             painter.setPen(QColor(ink.muted))
-            painter.drawText(band, _CENTRE, name)
+            painter.drawText(band, CENTRE, span.label)
 
 
-def _grid(painter: QPainter, axes: _Axes, chart: Chart, ink: Ink) -> None:
-    area = axes.area
-    for index in range(round((axes.high - axes.low) / axes.step) + 1):
-        value = axes.low + index * axes.step
-        y = axes.y(value)
-        painter.setPen(QPen(QColor(ink.muted if value == 0 else ink.line), 0.8))
-        painter.drawLine(QPointF(area.left(), y), QPointF(area.right(), y))
-        painter.setPen(QColor(ink.muted))
-        label = f"{value:g}%".replace("-", "−")
-        painter.drawText(QRectF(area.left() - 66, y - 9, 60, 18), _RIGHT, label)
-    every = next(n for n in (1, 2, 5, 10, 20, 50, chart.n_sessions) if n * axes.slot >= 22)
-    for number in range(every, chart.n_sessions + 1, every):
-        painter.drawText(
-            QRectF(axes.x(number) - 20, area.bottom() + 4, 40, 16), _CENTRE, str(number)
-        )
+def _mark_pen(ink: Ink) -> QPen:
+    return QPen(QColor(ink.text), 1, Qt.PenStyle.DotLine)
 
 
-def _series(
-    painter: QPainter, series: Series, points: list[QPointF], slot: float, ink: Ink
-) -> None:
-    """Each style has a shape of its own, so that a page in grey can still be read."""
-    colour = QColor(ink.second if series.style == "second" else ink.first)
-    if series.style == "threshold":
-        painter.setPen(QPen(QColor(ink.muted), 1.2, Qt.PenStyle.DashLine))
-        half = QPointF(slot / 2, 0)
+def _line_pen(series: Series, ink: Ink, width: float = 1.6) -> QPen:
+    dash = Qt.PenStyle.DashLine if series.style == "level" else _DASHES[series.tone]
+    return QPen(QColor(ink.tone(series.tone)), 1.1 if series.style == "level" else width, dash)
+
+
+def _tint(colour: str, alpha: float) -> QColor:
+    tint = QColor(colour)
+    tint.setAlphaF(alpha)
+    return tint
+
+
+def _bar(painter: QPainter, box: QRectF, tone: int, ink: Ink) -> None:
+    painter.setPen(QPen(QColor(ink.tone(tone)), 0.8))
+    painter.setBrush(_tint(ink.tone(tone), (1, 0.3, 0.55)[tone]))
+    painter.drawRect(box)
+
+
+def _bars(painter: QPainter, plot: Plot, series: Series, place: tuple[int, int], ink: Ink) -> None:
+    index, count = place
+    width = min(0.7, 44 * count / plot.unit) / count
+    for point in series.points:
+        left = point.x + (index - count / 2) * width
+        box = QRectF(plot.at(left, point.y), plot.at(left + width, max(0, plot.y.low)))
+        if point.y:
+            _bar(painter, box.normalized(), series.tone, ink)
+        if point.interval:
+            painter.setPen(QPen(QColor(ink.text), 1))
+            painter.drawLine(*(_inside(plot, left + width / 2, end) for end in point.interval))
+
+
+def _inside(plot: Plot, x: float, y: float) -> QPointF:
+    return plot.at(x, min(max(y, plot.y.low), plot.y.high))
+
+
+def _series(painter: QPainter, plot: Plot, series: Series, aside: float, ink: Ink) -> None:
+    colour, shift = ink.tone(series.tone), QPointF(aside, 0)
+    points = [plot.at(point.x, point.y) + shift for point in series.points]
+    ends = [
+        [_inside(plot, point.x, end) + shift for end in point.interval]
+        for point in series.points
+        if point.interval
+    ]
+    if series.style == "level":
+        painter.setPen(_line_pen(series, ink))
         for point in points:
-            painter.drawLine(point - half, point + half)
+            painter.drawLine(point - QPointF(plot.unit / 2, 0), point + QPointF(plot.unit / 2, 0))
         return
-    radius = max(1.8, min(4.5, slot / 4))
-    if series.style == "dots":
+    crowded = series.style != "curve" and len(points) > plot.area.width() / 12
+    if series.style == "curve":
         painter.setPen(Qt.PenStyle.NoPen)
-        colour.setAlphaF(0.45)
-        painter.setBrush(colour)
+        painter.setBrush(_tint(colour, 0.2))
+        painter.drawPolygon([low for low, _ in ends] + [high for _, high in reversed(ends)])
+    else:
+        painter.setPen(QPen(_tint(colour, 0.7), 0.6 if crowded else 1.1))
+        for low, high in ends:
+            painter.drawLine(low, high)
+    if series.style != "dots":
+        painter.setPen(_line_pen(series, ink, 1 if crowded or not series.label else 1.6))
+        painter.drawPolyline(points)
+    if series.style != "curve":
+        radius = 1.6 if crowded else 2.2 if series.style == "dots" else 3.4
         for point in points:
-            painter.drawEllipse(point, radius * 0.55, radius * 0.55)
-        return
-    painter.setPen(QPen(colour, 2 if slot > 12 else 1))
-    painter.drawPolyline(points)
-    painter.setBrush(colour if series.style == "first" else QColor(ink.surface))
-    for point in points:
-        if series.style == "first":
-            painter.drawEllipse(point, radius - 0.5, radius - 0.5)
-        else:
-            corner = QPointF(radius, radius) * 0.8
-            painter.drawRect(QRectF(point - corner, point + corner))
+            _marker(painter, point, radius, series.tone, ink)
 
 
-def _legend(painter: QPainter, row: QRectF, chart: Chart, ink: Ink) -> None:
-    painter.setPen(QColor(ink.muted))
-    painter.drawText(row, _RIGHT, "Session")
-    left = row.left()
-    for series in sorted(chart.series, key=lambda s: s.style in ("dots", "threshold")):
-        _series(painter, series, [QPointF(left + 9, row.center().y())], 18, ink)
-        painter.setPen(QColor(ink.text))
-        painter.drawText(QRectF(left + 23, row.top(), 200, row.height()), _LEFT, series.label)
-        left += 40 + painter.fontMetrics().horizontalAdvance(series.label)
+def _marker(painter: QPainter, at: QPointF, radius: float, tone: int, ink: Ink) -> None:
+    colour = QColor(ink.tone(tone))
+    painter.setPen(QPen(colour, radius / 2.5) if tone else QPen(Qt.PenStyle.NoPen))
+    painter.setBrush(QBrush(QColor(ink.surface) if tone == 1 else colour))
+    if tone == 0:
+        painter.drawEllipse(at, radius, radius)
+    elif tone == 1:
+        corner = QPointF(radius, radius) * 0.85
+        painter.drawRect(QRectF(at - corner, at + corner))
+    else:
+        corners = ((0, -1), (0.9, 0.7), (-0.9, 0.7))
+        painter.drawPolygon([at + QPointF(x, y) * radius for x, y in corners])
+
+
+def _key(painter: QPainter, at: QPointF, series: Series | None, ink: Ink) -> None:
+    if series is None:
+        painter.setPen(_mark_pen(ink))
+        painter.drawLine(at - QPointF(0, 7), at + QPointF(0, 7))
+    elif series.style == "bars":
+        _bar(painter, QRectF(at.x() - 5, at.y() - 5, 10, 10), series.tone, ink)
+    else:
+        if series.style != "dots":
+            painter.setPen(_line_pen(series, ink))
+            painter.drawLine(at - QPointF(10, 0), at + QPointF(10, 0))
+        if series.style in ("line", "dots"):
+            _marker(painter, at, 3.4 if series.style == "line" else 2.2, series.tone, ink)

@@ -17,6 +17,9 @@ class Ink:
     first: str = "#1665b3"
     second: str = "#c25a00"
 
+    def tone(self, number: int) -> str:
+        return (self.first, self.second, self.muted)[number]
+
 
 def font(size_px: int, bold: bool = False) -> QFont:
     face = QFont()

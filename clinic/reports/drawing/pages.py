@@ -1,4 +1,4 @@
-"""Flows text, tables and charts down A4 pages. All text is plain: nothing in it is markup."""
+"""Flows text, tables and charts down pages. All text is plain: nothing in it is markup."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -16,25 +16,33 @@ from PySide6.QtGui import (
     QTextOption,
 )
 
+from clinic.reports.drawing.axes import LEFT, RIGHT
 from clinic.reports.drawing.ink import Ink, font
 
 # In pixels at 96 to the inch, as on a screen.
-WIDTH = 682.0
 _MARGIN = 56.0
-_HEIGHT = 990.0
-_ROW = 19.0
+_FOOTER = 20.0
+_ROW = 18.0
+_PADDING = 12.0
+_PAPERS = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
 
 INK = Ink()
 
 Drawing = Callable[[QPainter], None]
 
 
-def _lay_out(text: str, face: QFont, width: float) -> tuple[QTextLayout, float]:
+def _lay_out(
+    text: str, face: QFont, width: float, natural: bool = False
+) -> tuple[QTextLayout, float]:
+    """`natural` sets a right-to-left paragraph flush right."""
     layout = QTextLayout(text, face)
-    option = QTextOption(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignAbsolute)
+    left = Qt.AlignmentFlag.AlignLeft
+    option = QTextOption(left if natural else left | Qt.AlignmentFlag.AlignAbsolute)
+    option.setTextDirection(Qt.LayoutDirection.LayoutDirectionAuto)
     option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
     option.setUseDesignMetrics(True)
     layout.setTextOption(option)
+    layout.setCacheEnabled(True)
     layout.beginLayout()
     height = 0.0
     while (line := layout.createLine()).isValid():
@@ -45,21 +53,35 @@ def _lay_out(text: str, face: QFont, width: float) -> tuple[QTextLayout, float]:
     return layout, height
 
 
+def height_of(text: str, face: QFont, width: float) -> float:
+    return _lay_out(text, face, width)[1] if text else 0.0
+
+
 def can_print(text: str) -> bool:
     """Say whether this computer has a font for every character."""
-    layout, _ = _lay_out(text, font(12), 1e6)
+    layout, _ = _lay_out(" ".join(text.split()), font(12), 1000)
     return all(all(run.glyphIndexes()) for run in layout.glyphRuns())
 
 
 class Pages:
-    """Drawing is put off until `to_pdf`, when the number of pages is known."""
+    """Drawing is put off until `to_pdf`, when the number of pages is known.
 
-    def __init__(self) -> None:
+    A `zoom` under 1 makes everything smaller, so that more fits on a page.
+    """
+
+    def __init__(self, paper: str, zoom: float = 1.0) -> None:
+        self._size, self._zoom = QPageSize(_PAPERS[paper]), zoom
+        sheet = self._size.sizePixels(96)
+        self.width = (sheet.width() - 2 * _MARGIN) / zoom
+        self._height = (sheet.height() - 2 * _MARGIN - _FOOTER) / zoom
         self._pages: list[list[Drawing]] = [[]]
         self.top = 0.0
 
+    def __len__(self) -> int:
+        return len(self._pages)
+
     def need(self, height: float) -> None:
-        if self.top + height > _HEIGHT:
+        if self.top and self.top + height > self._height:
             self._pages.append([])
             self.top = 0.0
 
@@ -69,62 +91,63 @@ class Pages:
     def put(self, text: str, face: QFont, box: QRectF, colour: str = INK.text) -> float:
         """Set wrapped text from a box's corner, and give its height."""
         layout, height = _lay_out(text, face, box.width())
-
-        def drawing(painter: QPainter) -> None:
-            painter.setPen(QColor(colour))
-            layout.draw(painter, box.topLeft())
-
-        self.draw(drawing)
+        self.draw(partial(_draw_lines, layout, range(layout.lineCount()), box.topLeft(), colour))
         return height
 
     def text(self, text: str, face: QFont, colour: str = INK.text, after: float = 4) -> None:
-        self.need(_lay_out(text, face, WIDTH)[1])
-        self.top += self.put(text, face, QRectF(0, self.top, WIDTH, 0), colour) + after
+        """Set a paragraph, which may run on over pages."""
+        layout, _ = _lay_out(text, face, self.width, natural=True)
+        for number in range(layout.lineCount()):
+            line = layout.lineAt(number)
+            self.need(line.height())
+            corner = QPointF(0, self.top - line.y())
+            self.draw(partial(_draw_lines, layout, [number], corner, colour))
+            self.top += line.height()
+        self.top += after
 
-    def heading(self, text: str, keep: float = 60) -> None:
+    def heading(self, text: str, keep: float = 40) -> None:
         """`keep` is the height of what must follow it on the same page."""
-        self.top += 14
-        self.need(24 + keep)
-        self.text(text, font(14, bold=True), after=3)
+        self.top += 12 if self.top else 0
+        self.need(22 + keep)
+        self.text(text, font(14, bold=True), after=2)
 
-    def table(self, header: Sequence[str], rows: Sequence[Sequence[str]], left: set[int]) -> None:
-        """Columns are set flush right, but for those in `left`. The header repeats on each page."""
-        metrics = QFontMetricsF(font(10, bold=True))
-        columns = zip(header, *rows, strict=True)
-        widths = [max(map(metrics.horizontalAdvance, column)) for column in columns]
-        gap = (WIDTH - 12 - sum(widths)) / (len(widths) - 1)
+    def table(self, header: Sequence[str], rows: Sequence[Sequence[str]], left: int) -> None:
+        """The first `left` columns hold text, which wraps. The header repeats on each page."""
+        size, widths, natural = self._columns(header, rows, left)
+        plain, bold = font(size), font(size, bold=True)
 
-        def draw_row(cells: Sequence[str], top: float, is_header: bool, painter: QPainter) -> None:
-            if is_header:
-                painter.fillRect(QRectF(0, top, WIDTH, _ROW), QColor(INK.shade))
-            painter.setPen(QPen(QColor(INK.line), 0.6))
-            painter.drawLine(QPointF(0, top + _ROW), QPointF(WIDTH, top + _ROW))
-            painter.setFont(font(10, bold=is_header))
-            painter.setPen(QColor(INK.text))
-            x = 6.0
-            for index, (cell, width) in enumerate(zip(cells, widths, strict=True)):
-                side = Qt.AlignmentFlag.AlignLeft if index in left else Qt.AlignmentFlag.AlignRight
-                flags = side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
-                painter.drawText(QRectF(x, top, width, _ROW), flags, cell)
-                x += width + gap
+        def add(cells: Sequence[str], face: QFont) -> None:
+            wrapped = {
+                index: _lay_out(cell, face, widths[index] - _PADDING)
+                for index, cell in enumerate(cells[:left])
+                if natural[index] > widths[index]
+            }
+            height = max([_ROW, *(tall + 4 for _, tall in wrapped.values())])
+            self.need(height)
+            if self.top == 0 and face is plain:
+                add(header, bold)
+            box = QRectF(0, self.top, self.width, height)
+            layouts = {index: layout for index, (layout, _) in wrapped.items()}
+            self.draw(partial(_draw_row, box, cells, widths, left, layouts, face))
+            self.top += height
 
-        for index, row in enumerate(rows):
-            self.need(_ROW)
-            for cells in [header, row] if index == 0 or self.top == 0 else [row]:
-                self.draw(partial(draw_row, cells, self.top, cells is header))
-                self.top += _ROW
+        self.need(2 * _ROW)
+        add(header, bold)
+        for row in rows:
+            add(row, plain)
 
     def to_pdf(self, title: str, footer: str) -> bytes:
         buffer = QBuffer()
         buffer.open(QBuffer.OpenModeFlag.WriteOnly)
         writer = QPdfWriter(buffer)
-        writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+        writer.setPageSize(self._size)
         writer.setPageMargins(QMarginsF())
         writer.setResolution(96)
         writer.setTitle(title)
         writer.setCreator("BCI Clinic")
         with QPainter(writer) as painter:
             painter.translate(_MARGIN, _MARGIN)
+            painter.scale(self._zoom, self._zoom)
             for number, page in enumerate(self._pages, 1):
                 if number > 1:
                     writer.newPage()
@@ -132,8 +155,63 @@ class Pages:
                     drawing(painter)
                 painter.setFont(font(9))
                 painter.setPen(QColor(INK.muted))
-                line = QRectF(0, _HEIGHT + 14, WIDTH, 30)
+                line = QRectF(0, self._height + 14, self.width, 30)
                 painter.drawText(line.adjusted(0, 0, -70, 0), Qt.TextFlag.TextWordWrap, footer)
                 count = f"Page {number} of {len(self._pages)}"
                 painter.drawText(line, Qt.AlignmentFlag.AlignRight, count)
         return bytes(buffer.data().data())
+
+    def _columns(
+        self, header: Sequence[str], rows: Sequence[Sequence[str]], left: int
+    ) -> tuple[int, list[float], list[float]]:
+        """Give the size of type, the columns' widths, and the widths that they would like."""
+        for size in (10, 9, 8):
+            metrics = QFontMetricsF(font(size, bold=True))
+            natural = [
+                max(map(metrics.horizontalAdvance, set(column))) + _PADDING
+                for column in zip(header, *rows, strict=True)
+            ]
+            if sum(min(w, 110) if i < left else w for i, w in enumerate(natural)) <= self.width:
+                break
+        spare = self.width - sum(natural)
+        if spare >= 0:
+            return size, [width + spare / len(natural) for width in natural], natural
+        # The widest text gives way first.
+        widths, room = list(natural), self.width - sum(natural[left:])
+        for done, index in enumerate(sorted(range(left), key=natural.__getitem__)):
+            widths[index] = min(natural[index], max(40, room / (left - done)))
+            room -= widths[index]
+        return size, widths, natural
+
+
+def _draw_lines(
+    layout: QTextLayout, lines: Sequence[int], corner: QPointF, colour: str, painter: QPainter
+) -> None:
+    painter.setPen(QColor(colour))
+    for number in lines:
+        layout.lineAt(number).draw(painter, corner)
+
+
+def _draw_row(
+    box: QRectF,
+    cells: Sequence[str],
+    widths: Sequence[float],
+    left: int,
+    wrapped: dict[int, QTextLayout],
+    face: QFont,
+    painter: QPainter,
+) -> None:
+    if face.weight() != QFont.Weight.Normal:
+        painter.fillRect(box, QColor(INK.shade))
+    painter.setPen(QPen(QColor(INK.line), 0.6))
+    painter.drawLine(box.bottomLeft(), box.bottomRight())
+    painter.setFont(face)
+    painter.setPen(QColor(INK.text))
+    x = _PADDING / 2
+    for index, (cell, width) in enumerate(zip(cells, widths, strict=True)):
+        if index in wrapped:
+            wrapped[index].draw(painter, QPointF(x, box.top() + 2))
+        else:
+            side = (LEFT if index < left else RIGHT) | Qt.AlignmentFlag.AlignAbsolute
+            painter.drawText(QRectF(x, box.top(), width - _PADDING, _ROW), side, cell)
+        x += width

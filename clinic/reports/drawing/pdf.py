@@ -1,142 +1,195 @@
-"""The progress report of one course."""
+"""Sets a report on paper."""
 
 import sys
 import uuid
-from datetime import date
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QPainter
+from PySide6.QtGui import QColor, QGuiApplication, QImage, QPainter, QPen
 
 from clinic import __version__
 from clinic.errors import ClinicError
-from clinic.records.history import Course
-from clinic.reports import trends, wording
-from clinic.reports.drawing.charts import draw_chart
+from clinic.records.audit import record_export
+from clinic.records.letterhead import Letterhead, read_letterhead
+from clinic.records.store import Store
+from clinic.reports import wording
+from clinic.reports.drawing.figure import draw_figure, figure_height
 from clinic.reports.drawing.ink import font
-from clinic.reports.drawing.pages import INK, WIDTH, Pages, can_print
+from clinic.reports.drawing.pages import INK, Pages, can_print, height_of
+from clinic.reports.figures import Chart, Panels, Report, Table, Text
 
-_CHART_HEIGHT = 250
-_RUNS_ACROSS = 10
+_LOGO_BOX = (170, 44)
+_ZOOMS_TO_FIT = (1.0, 0.92, 0.84, 0.76, 0.68)
 
 
-def write_report(course: Course, path: Path, today: date) -> list[str]:
-    """Write the PDF, whole or not at all, and give any warnings about it."""
+def export_report(store: Store, report: Report, path: Path) -> list[str]:
+    """Audit the export, write the PDF whole or not at all, and give any warnings about it."""
+    record_export(store, "Exported a report", report.codes, report=report.kind, file=str(path))
     if QGuiApplication.instance() is None:
         # Linux may have no display. Windows' off-screen platform would have no fonts.
         QGuiApplication(
             ["clinic", *(["-platform", "offscreen"] if sys.platform == "linux" else [])]
         )
-    pages = Pages()
-    _head(pages, course)
-    _headlines(pages, course)
-    if trends.scored_sessions(course):
-        _chart(pages, trends.accuracy_chart(course))
-        _chart(pages, trends.erd_chart(course))
-    else:
-        pages.heading("No results yet")
-        pages.text("Accuracy and ERD appear here after the first session.", font(11))
-    _tables(pages, course)
-    if remarks := trends.remarks(course):
-        pages.heading("Changes and interruptions")
-        for remark in remarks:
-            pages.text(remark, font(10), after=2)
-    pages.heading("Method")
-    pages.text(trends.methods_note(course), font(10))
+    letterhead = read_letterhead(store)
+    for zoom in _ZOOMS_TO_FIT if report.one_page else (1.0,):
+        pages = _set(report, letterhead, zoom)
+        if len(pages) == 1:
+            break
     footer = (
-        course.patient.code,
-        wording.origin_label(course.origins),
-        f"Made {wording.day(today)} by BCI Clinic {__version__}, not a certified medical device",
+        report.codes[0] if len(report.codes) == 1 else "",
+        report.origin,
+        f"Made {wording.day(store.today())} by BCI Clinic {__version__}, "
+        "not a certified medical device",
     )
-    _save(pages.to_pdf("BCI training progress", " · ".join(filter(None, footer))), path)
-    if can_print(" ".join([course.patient.name, course.patient.diagnosis, *remarks])):
+    _save(pages.to_pdf(report.kind, " · ".join(filter(None, footer))), path)
+    if can_print(" ".join({letterhead.clinic_name, *_typed(report)})):
         return []
     return ["This computer has no font for some letters in the report. Install the Noto fonts."]
 
 
-def _head(pages: Pages, course: Course) -> None:
-    patient = course.patient
-    if label := wording.origin_label(course.origins):
-        pages.draw(partial(_badge, label))
-    pages.text("BCI training progress", font(12, bold=True), INK.first)
-    pages.text(patient.name, font(24 if len(patient.name) < 50 else 15, bold=True), after=8)
-    days = [session.when for session in course.sessions]
-    rows = [
-        [
-            ("Code", patient.code),
-            ("Born", wording.day(patient.birth_date)),
-            ("Trained hand", course.hand.capitalize()),
-            ("Lesion side", (patient.lesion_side or wording.NOTHING).capitalize()),
-        ],
-        [
-            (f"Course {course.number}", course.protocol.name),
-            ("From", wording.day(min(days))),
-            ("To", wording.day(max(days))),
-            ("Onset", wording.day(patient.onset_date)),
-        ],
-        [("Diagnosis", patient.diagnosis)] if patient.diagnosis else [],
-    ]
-    for row in filter(None, rows):
-        heights = []
-        for index, (name, value) in enumerate(row):
-            box = QRectF(index * (WIDTH + 10) / 4, pages.top, WIDTH / len(row) - 10, 0)
-            pages.put(name, font(9), box, INK.muted)
-            heights.append(pages.put(value, font(12), box.translated(0, 13)))
-        pages.top += 19 + max(heights)
+def _typed(report: Report) -> list[str]:
+    """Give the texts that can hold what someone typed."""
+    texts = [report.subject, *(value for _, value in report.facts)]
+    for block in report.blocks:
+        if isinstance(block, Text):
+            texts += block.paragraphs
+        elif isinstance(block, Table):
+            texts += [cell for row in block.rows for cell in row[: block.text_columns]]
+    return texts
 
 
-def _badge(label: str, painter: QPainter) -> None:
+def _set(report: Report, letterhead: Letterhead, zoom: float) -> Pages:
+    pages = Pages(letterhead.paper, zoom)
+    _letterhead(pages, report, letterhead)
+    size = 24 if len(report.subject) < 45 else 15
+    pages.top += pages.put(report.subject, font(size, True), _line(pages)) + 6
+    _facts(pages, report.facts)
+    _headlines(pages, report)
+    _findings(pages, report)
+    for block in report.blocks:
+        if isinstance(block, Text):
+            pages.heading(block.title)
+            for line in (line for text in block.paragraphs for line in text.splitlines()):
+                pages.text(line, font(11), after=2)
+        elif isinstance(block, Table):
+            _titled(pages, block, 18 * min(len(block.rows) + 1, 12))
+            pages.table(block.header, block.rows, block.text_columns)
+        else:
+            _figure(pages, block)
+    if report.signed:
+        _signature(pages)
+    return pages
+
+
+def _line(pages: Pages, left: float = 0, right: float = 0) -> QRectF:
+    return QRectF(left, pages.top, pages.width - left - right, 0)
+
+
+def _letterhead(pages: Pages, report: Report, letterhead: Letterhead) -> None:
+    logo, right, tall = QImage.fromData(letterhead.logo), 0.0, 0.0
+    if not logo.isNull():
+        size = logo.size().toSizeF().scaled(*_LOGO_BOX, Qt.AspectRatioMode.KeepAspectRatio)
+        box = QRectF(pages.width - size.width(), 0, size.width(), size.height())
+        pages.draw(lambda painter: painter.drawImage(box, logo))
+        right, tall = size.width() + 16, size.height()
+    if letterhead.clinic_name:
+        pages.top += pages.put(letterhead.clinic_name, font(13, True), _line(pages, right=right))
+    if report.origin:
+        pages.draw(partial(_badge, report.origin, pages.width - right, pages.top))
+    pages.top += pages.put(report.kind, font(12, True), _line(pages), INK.first)
+    pages.top = max(pages.top, tall) + 6
+
+
+def _badge(label: str, right: float, top: float, painter: QPainter) -> None:
     painter.setFont(font(11, bold=True))
     width = painter.fontMetrics().horizontalAdvance(label) + 20
-    box = QRectF(WIDTH - width, -3, width, 22)
+    box = QRectF(right - width, top, width, 20)
     painter.setPen(QColor(INK.second))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawRoundedRect(box, 5, 5)
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, label)
 
 
-def _headlines(pages: Pages, course: Course) -> None:
+def _facts(pages: Pages, facts: Sequence[tuple[str, str]]) -> None:
+    """Four to a row, and a long one on a row of its own."""
+    short = [fact for fact in facts if len(fact[1]) <= 50]
+    rows = [(short[first : first + 4], 4) for first in range(0, len(short), 4)]
+    for row, across in [*rows, *(([fact], 1) for fact in facts if fact not in short)]:
+        width, heights = (pages.width + 10) / across, []
+        for index, (name, value) in enumerate(row):
+            box = QRectF(index * width, pages.top, width - 10, 0)
+            pages.put(name, font(9), box, INK.muted)
+            heights.append(pages.put(value, font(12), box.translated(0, 12)))
+        pages.top += 17 + max(heights)
+
+
+def _headlines(pages: Pages, report: Report) -> None:
     def tile(box: QRectF, painter: QPainter) -> None:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(INK.shade))
         painter.drawRoundedRect(box, 6, 6)
 
-    pages.top += 8
-    for index, headline in enumerate(trends.headlines(course)):
-        box = QRectF(index * (WIDTH + 10) / 4, pages.top, (WIDTH - 30) / 4, 74)
+    width = (pages.width + 10) / max(4, len(report.headlines))
+    tall = 50 + max(height_of(each.detail, font(9), width - 24) for each in report.headlines)
+    pages.top += 4
+    for index, headline in enumerate(report.headlines):
+        box = QRectF(index * width, pages.top, width - 10, tall)
         pages.draw(partial(tile, box))
-        inside = box.adjusted(10, 8, -4, 0)
+        inside = box.adjusted(10, 6, -4, 0)
         pages.put(headline.label, font(10), inside, INK.muted)
-        pages.put(headline.value, font(22, bold=True), inside.translated(0, 14))
-        pages.put(headline.detail, font(9), inside.translated(0, 45), INK.muted)
-    pages.top += 78
+        pages.put(headline.value, font(20, bold=True), inside.translated(0, 12))
+        pages.put(headline.detail, font(9), inside.translated(0, 39), INK.muted)
+    pages.top += tall + 4
 
 
-def _chart(pages: Pages, chart: trends.Chart) -> None:
-    pages.heading(chart.title, keep=_CHART_HEIGHT + 36)
-    pages.text(chart.caption, font(10), INK.muted, after=8)
-    frame = QRectF(0, pages.top, WIDTH, _CHART_HEIGHT)
-    pages.draw(lambda painter: draw_chart(painter, frame, chart, INK))
-    pages.top += _CHART_HEIGHT
+def _findings(pages: Pages, report: Report) -> None:
+    for finding in report.findings:
+        pages.top += 8
+        pages.need(max(50, height_of(finding.detail, font(11), pages.width - 216)))
+        left = _line(pages, right=pages.width - 204)
+        asked = pages.put(finding.question, font(11), left, INK.muted)
+        asked += pages.put(finding.verdict, font(14, True), left.translated(0, asked))
+        pages.top += max(asked, pages.put(finding.detail, font(11), _line(pages, 216))) + 7
+        pages.draw(partial(_rule, _line(pages), INK.line))
 
 
-def _tables(pages: Pages, course: Course) -> None:
-    pages.heading("Sessions", keep=120)
-    pages.table(trends.SESSION_COLUMNS, trends.session_rows(course), left={0, 1, 2, 3})
-    scored = trends.scored_sessions(course)
-    most = max((len(session.runs) for session in scored), default=0)
-    for first in range(0, most, _RUNS_ACROSS):
-        numbers = range(first + 1, first + _RUNS_ACROSS + 1)
-        rows = []
-        for session in (session for session in scored if len(session.runs) > first):
-            shares = {
-                run.number: wording.percent(run.summary.score.accuracy) for run in session.runs
-            }
-            rows.append([str(session.number), *(shares.get(number, "") for number in numbers)])
-        pages.heading("Accuracy by run")
-        header = [f"Run {number}" if number <= most else " " * 12 for number in numbers]
-        pages.table(["Session", *header], rows, left={0})
+def _rule(line: QRectF, colour: str, painter: QPainter) -> None:
+    painter.setPen(QPen(QColor(colour), 0.7))
+    painter.drawLine(line.topLeft(), line.topRight())
+
+
+def _titled(pages: Pages, block: Chart | Panels | Table, height: float) -> None:
+    pages.heading(block.title, height + height_of(block.caption, font(10), pages.width) + 4)
+    if block.caption:
+        pages.text(block.caption, font(10), INK.muted)
+
+
+def _figure(pages: Pages, figure: Chart | Panels) -> None:
+    """Panels that would fill more than a page go on, four rows at a time."""
+    parts = [figure]
+    if isinstance(figure, Panels):
+        most = 4 * figure.across
+        firsts = range(0, len(figure.panels), most)
+        parts = [replace(figure, panels=figure.panels[first : first + most]) for first in firsts]
+    for part in parts:
+        height = figure_height(part)
+        _titled(pages, part, height)
+        frame = QRectF(0, pages.top, pages.width, height)
+        pages.draw(partial(draw_figure, frame=frame, figure=part, ink=INK))
+        pages.top += height - 6
+
+
+def _signature(pages: Pages) -> None:
+    pages.need(58)
+    pages.top += 44
+    width = (pages.width + 24) / 3
+    for index, name in enumerate(("Clinician", "Signature", "Date")):
+        line = QRectF(index * width, pages.top, width - 24, 0)
+        pages.draw(partial(_rule, line, INK.text))
+        pages.put(name, font(9), line.translated(0, 2), INK.muted)
 
 
 def _save(data: bytes, path: Path) -> None:

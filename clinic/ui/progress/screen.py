@@ -5,48 +5,42 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
-from PySide6.QtCore import QRectF, QSignalBlocker, QStandardPaths
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import QSignalBlocker, QStandardPaths
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QPlainTextEdit, QWidget
 
+from clinic.records.cohorts import read_cohort
+from clinic.records.courses import set_comment
 from clinic.records.history import Course, read_course, read_courses
 from clinic.records.patients import list_patients
 from clinic.records.store import Store
-from clinic.reports import trends, wording
-from clinic.reports.drawing.charts import draw_chart
-from clinic.reports.drawing.pdf import write_report
+from clinic.reports import accuracy, wording
+from clinic.reports.by_session import held
+from clinic.reports.cohort import cohort_report
+from clinic.reports.course_report import course_report, session_report
+from clinic.reports.drawing.pdf import export_report
+from clinic.reports.figures import Report
 from clinic.sessions.redecide import CAVEAT, Comparison, compare_decoder, count_runs
-from clinic.ui import theme
 from clinic.ui.dialogs import Question, tell
 from clinic.ui.navigation import Navigator
+from clinic.ui.progress.report_view import report_parts
 from clinic.ui.tasks import with_progress
 from clinic.ui.widgets import (
     Notice,
     Scroller,
     button,
-    card,
     choice,
     choose,
     column,
     empty_state,
     form,
+    holder,
     label,
     row,
     show_text,
     table,
 )
 
-
-class ChartView(QWidget):
-    def __init__(self, chart: trends.Chart) -> None:
-        super().__init__()
-        self.chart = chart
-        self.setFixedHeight(290)
-        self.setAccessibleName(chart.title)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            draw_chart(painter, QRectF(self.rect()), self.chart, theme.current())
+_WHOLE_COURSE, _COHORT = 0, -1
 
 
 class ProgressScreen(QWidget):
@@ -66,10 +60,19 @@ class ProgressScreen(QWidget):
             lambda: go.show_progress(self.patient.currentData(), self.course.currentData())
         )
         self._origin, self.notice, self._body = label(role="caution"), Notice(), Scroller()
+        self.view, self.code_only = choice(), QCheckBox("Code only")
+        self.view.setAccessibleName("Show")
+        self.view.setMinimumWidth(230)
+        self.view.activated.connect(lambda: self._show())
+        self.code_only.setToolTip("Leave the name, the birth date and free text out of the PDF")
+        self._comment = button("Comment…", self._ask_comment)
+        self._compare_button = button("Compare with another decoder…", self._ask_decoder)
         self._export = button("Export PDF…", self._save, "primary")
-        title = label("Progress", "title")
-        head = row(title, self._origin, None, self.patient, self.course, self._export)
-        self.setLayout(column(head, self.notice, (self._body, 1), spacing=14))
+        head = row(label("Progress", "title"), self._origin, None, self.patient, self.course)
+        self._tools = holder(
+            row(self.view, self._comment, self._compare_button, None, self.code_only, self._export)
+        )
+        self.setLayout(column(head, self._tools, self.notice, (self._body, 1), spacing=10))
 
     def select(self, code: str, course: int | None) -> None:
         self._code, self._number = code, course
@@ -90,62 +93,84 @@ class ProgressScreen(QWidget):
         self._course = shown = courses[self.course.currentData() - 1] if courses else None
         self.patient.setVisible(bool(code))
         self.course.setVisible(bool(courses))
-        self._export.setEnabled(bool(courses))
-        show_text(self._origin, wording.origin_label(shown.origins) if shown else "")
+        self._tools.setVisible(bool(courses))
+        self.view.clear()
         if shown is None:
             advice = "Enrol a patient and book a course. Their results will be shown here."
+            show_text(self._origin, "")
             self._body.fill(empty_state("No course yet", advice))
-        elif not trends.scored_sessions(shown):
-            advice = "Accuracy and ERD appear here after the first run."
-            start = button("Go to Today", self._go.show_today)
-            self._body.fill(empty_state("No results yet", advice, start))
-        else:
-            self._show(shown)
-
-    def _show(self, course: Course) -> None:
-        tiles = (
-            column(
-                label(h.label, "muted"),
-                label(h.value, "figure"),
-                label(h.detail, "small"),
-                spacing=0,
+            return
+        self.view.addItem("Whole course", _WHOLE_COURSE)
+        if accuracy.scored(shown):
+            self.view.addItem(f"Everyone on {shown.protocol.name}", _COHORT)
+        for session in reversed(held(shown)):
+            self.view.addItem(
+                f"Session {session.number}, {wording.day(session.when)}", session.number
             )
-            for h in trends.headlines(course)
-        )
-        charts = (
-            column(label(c.title, "heading"), ChartView(c), label(c.caption, "small", True), None)
-            for c in (trends.accuracy_chart(course), trends.erd_chart(course))
-        )
-        compare = button("Compare with another decoder…", self._ask_decoder)
-        sessions = table(trends.SESSION_COLUMNS, trends.session_rows(course))
-        sessions.horizontalHeader().setMinimumSectionSize(88)
-        notes = (*trends.remarks(course), trends.methods_note(course))
-        self._body.fill(
-            row(*((card(tile, margin=14), 1) for tile in tiles), spacing=12),
-            row(*((card(chart), 1) for chart in charts), spacing=12),
-            card(
-                column(
-                    row(label("Sessions", "heading"), None, compare),
-                    sessions,
-                    *(label(text, "small", wrap=True) for text in notes),
-                )
-            ),
-        )
+        self._show()
+
+    def _report(self, course: Course, code_only: bool = False) -> Report:
+        view = self.view.currentData()
+        if view == _COHORT:
+            name = course.protocol.name
+            return cohort_report(read_cohort(self._store, name), name)
+        if view == _WHOLE_COURSE:
+            return course_report(self._store, course, code_only)
+        return session_report(self._store, course, view, code_only)
+
+    def _show(self) -> None:
+        course, view, may = self._course, self.view.currentData(), self._store.may("clinician")
+        assert course is not None
+        self._export.setVisible(may)
+        self.code_only.setVisible(may and view != _COHORT)
+        self._comment.setVisible(may and view == _WHOLE_COURSE)
+        others = len(course.protocol.rules.decoders) > 1
+        self._compare_button.setVisible(others and view == _WHOLE_COURSE and bool(held(course)))
+        show_text(self._origin, wording.origin_label(course.origins))
+        if not held(course):
+            start = button("Go to Today", self._go.show_today)
+            self._body.fill(
+                empty_state("No results yet", "They appear after the first run.", start)
+            )
+            return
+        self._body.fill()
+        with self.notice.catching():
+            report = self._report(course)
+            show_text(self._origin, report.origin)
+            self._body.fill(*report_parts(report))
+
+    def _ask_comment(self) -> None:
+        course = self._course
+        assert course is not None
+        text = QPlainTextEdit(course.comment, tabChangesFocus=True)
+        text.setAccessibleName("Comment")
+
+        def save() -> None:
+            set_comment(self._store, course.patient.code, text.toPlainText(), course.number)
+            self.refresh()
+            self.notice.say("The comment is saved. It ends the report.")
+
+        about = "It is printed above the signature line."
+        Question(self, "Clinician’s comment", about, "Save", save, text).open()
+        text.setFocus()
 
     def _save(self) -> None:
-        assert self._course is not None
-        code, today = self._course.patient.code, self._store.today()
+        course, view = self._course, self.view.currentData()
+        assert course is not None
+        code = course.patient.code
+        stem = {_COHORT: f"cohort-{course.protocol.name}", _WHOLE_COURSE: f"progress-{code}"}
+        safe = re.sub(r"[^\w-]", "_", stem.get(view, f"session-{view}-{code}"))
         folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-        safe = re.sub(r"[^\w-]", "_", code)
         dialog = QFileDialog(self, "Export the report", folder, "PDF (*.pdf)")
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix("pdf")
-        dialog.selectFile(f"progress-{safe}-{today}.pdf")
-        number = self._course.number
+        dialog.selectFile(f"{safe}-{self._store.today()}.pdf")
 
         def write(name: str) -> None:
             with self.notice.catching():
-                warnings = write_report(read_course(self._store, code, number), Path(name), today)
+                latest = read_course(self._store, code, course.number)
+                report = self._report(latest, self.code_only.isChecked())
+                warnings = export_report(self._store, report, Path(name))
                 self.notice.say(" ".join([f"Saved {Path(name)}.", *warnings]))
 
         dialog.fileSelected.connect(write)

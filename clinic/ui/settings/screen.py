@@ -11,6 +11,7 @@ from clinic.ui.settings.accounts import AccountsPage
 from clinic.ui.settings.audit import AuditPage
 from clinic.ui.settings.backups import BackupsPage
 from clinic.ui.settings.general import GeneralPage
+from clinic.ui.settings.reports import ReportsPage
 from clinic.ui.tabs import Tabs
 from clinic.ui.widgets import column, label, scrolling
 
@@ -24,6 +25,7 @@ class SettingsScreen(QWidget):
         self._pages: dict[str, tuple[Role, Callable[[], QWidget]]] = {
             "General": ("operator", lambda: scrolling(GeneralPage(store))),
             "Accounts": ("operator", lambda: scrolling(AccountsPage(store, self._changed))),
+            "Reports": ("administrator", lambda: scrolling(ReportsPage(store))),
             "Backups": ("operator", lambda: scrolling(BackupsPage(store))),
             "Audit trail": ("administrator", lambda: AuditPage(store)),
         }

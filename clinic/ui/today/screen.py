@@ -5,8 +5,10 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from clinic.records.agenda import Appointment, agenda, next_booking
 from clinic.records.patients import search_patients
+from clinic.records.recent import Result, recent_results
 from clinic.records.store import Store
 from clinic.reports import wording
+from clinic.reports.advice import advise
 from clinic.ui.navigation import Navigator
 from clinic.ui.widgets import Scroller, button, card, column, empty_state, label, row
 
@@ -17,6 +19,7 @@ class TodayScreen(QWidget):
         self._store, self._go = store, go
         self._date, self._list = label(role="muted"), Scroller()
         self._shown: object = None
+        self._recent: dict[tuple[str, int], list[Result]] = {}
         titles = column(label("Today", "title"), self._date, spacing=0)
         head = row(titles, None, button("Enrol a patient", go.show_enrolment))
         self.setLayout(column(head, (self._list, 1), spacing=16))
@@ -31,6 +34,8 @@ class TodayScreen(QWidget):
             return
         self._shown = (today, appointments)
         self._date.setText(f"{today:%A} {today.day} {today:%B %Y}")
+        waiting = [due.patient.code for due in appointments if due.status != "done"]
+        self._recent = recent_results(self._store, waiting)
         self._list.fill(*map(self._card, appointments) if appointments else [self._nobody()])
 
     def _nobody(self) -> QWidget:
@@ -60,6 +65,9 @@ class TodayScreen(QWidget):
             label(f"{facts} · {patient.hand} hand", "muted", wrap=True),
             spacing=2,
         )
+        results = self._recent.get((patient.code, due.course), []) if due.status != "done" else []
+        for advice in advise(results, due.mode == "adaptive"):
+            who.addWidget(label(advice, "notice", wrap=True))
         cautions = [wording.origin_label(due.origins), self._state(due)]
         badges = [label(text, "caution") for text in cautions if text]
         if due.status == "done":

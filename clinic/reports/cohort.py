@@ -1,0 +1,253 @@
+"""Everyone on one protocol, as Hazrati and Erfanian (2010) report their ten people."""
+
+from collections.abc import Callable, Sequence
+from statistics import fmean, stdev
+
+from clinic.dsp.erd import ERD_BANDS_HZ
+from clinic.errors import ClinicError
+from clinic.records.history import Course, CourseSession
+from clinic.records.summaries import Summary
+from clinic.reports import accuracy, rhythm, statistics, wording
+from clinic.reports.by_session import point
+from clinic.reports.figures import (
+    Axis,
+    Block,
+    Chart,
+    Finding,
+    Headline,
+    Panels,
+    Point,
+    Report,
+    Series,
+    Table,
+    Text,
+    filled,
+)
+
+_SESSIONS_ACROSS = 10
+_MOST_PANELS = 48
+_FULL = Axis(unit="%", covers=(0, 100))
+
+
+def cohort_report(courses: Sequence[Course], protocol: str) -> Report:
+    """Take one course a person. People are named by their codes alone."""
+    people = [course for course in courses if accuracy.scored(course)]
+    if not people:
+        raise ClinicError(f"Nobody has a scored session of the protocol '{protocol}' yet.")
+    sessions = [session for course in people for session in accuracy.scored(course)]
+    first, latest = ([_percent(accuracy.scored(c)[end].summary) for c in people] for end in (0, -1))
+    shown = people[:_MOST_PANELS]
+    cut = f" Only the first {_MOST_PANELS} people are drawn." if len(shown) < len(people) else ""
+    blocks: list[Block] = [
+        _group_chart(people),
+        *_accuracy_tables(people),
+        Panels(
+            "Accuracy by run in the first session",
+            f"How soon each person had control.{cut}",
+            list(map(_first_session, shown)),
+            across=3,
+        ),
+        Panels(
+            "Accuracy by session, for each person",
+            f"The mean of each session’s runs, with their standard deviation.{cut}",
+            list(map(_sessions, shown)),
+            across=3,
+        ),
+        _anova(people),
+        Text("Method", [_method(people)]),
+    ]
+    days = [session.when for session in sessions]
+    return Report(
+        "BCI cohort report",
+        f"Protocol {protocol}",
+        [course.patient.code for course in people],
+        wording.origin_label(origin for course in people for origin in course.origins),
+        [
+            ("From", wording.day(min(days))),
+            ("To", wording.day(max(days))),
+            ("Decoder", ", ".join(sorted({course.protocol.decoder.name for course in people}))),
+        ],
+        [
+            Headline("People", str(len(people)), "with a scored session"),
+            Headline("Sessions", str(len(sessions)), f"{sum(len(s.runs) for s in sessions)} runs"),
+            Headline("First session", f"{fmean(first):.0f}%", "mean accuracy"),
+            Headline("Latest session", f"{fmean(latest):.0f}%", "mean accuracy"),
+        ],
+        _findings(people),
+        filled(blocks),
+    )
+
+
+def _percent(summary: Summary) -> float:
+    return 100 * (summary.score.accuracy or 0)
+
+
+def _runs(session: CourseSession) -> dict[int, float]:
+    scored = (run for run in session.runs if run.summary.score.accuracy is not None)
+    return {run.number: _percent(run.summary) for run in scored}
+
+
+def _held(course: Course) -> list[CourseSession]:
+    """Sessions are counted as they were held, so that a missed one puts nobody out of step."""
+    return [session for session in accuracy.scored(course) if _runs(session)]
+
+
+def _name(course: Course) -> str:
+    origins = ", ".join(sorted(course.origins))
+    return f"{course.patient.code} ({origins})" if origins else course.patient.code
+
+
+def _findings(people: Sequence[Course]) -> list[Finding]:
+    def finding(question: str, what: str, changes: list[float], words: dict[int, str]) -> Finding:
+        found = statistics.mean(changes) if len(changes) > 2 else None
+        if found is None:
+            return Finding(question, wording.TOO_LITTLE, "It needs three people with two sessions.")
+        value, low, high = map(wording.signed, (found.value, *found.interval))
+        return Finding(
+            question,
+            words.get(found.sign, wording.NO_CHANGE),
+            f"From their first session to their latest, {what} changed by {value} points on "
+            f"average (95% interval {low} to {high}), over {len(changes)} people.",
+        )
+
+    def changes(each: list[list[CourseSession]], of: Callable[[Summary], float]) -> list[float]:
+        return [of(own[-1].summary) - of(own[0].summary) for own in each if len(own) > 1]
+
+    findings = [
+        finding(
+            "Has accuracy changed?",
+            "accuracy, which the decoder’s learning also raises,",
+            changes(list(map(accuracy.scored, people)), _percent),
+            {1: "Higher", -1: "Lower"},
+        )
+    ]
+    if any(measured := list(map(rhythm.measured, people))):
+        erds = changes(measured, lambda summary: summary.mu.erd_percent or 0)
+        words = {1: "Weaker", -1: "Stronger"}
+        findings.append(finding("Has the motor rhythm changed?", "mu ERD", erds, words))
+    return findings
+
+
+def _group_chart(people: Sequence[Course]) -> Chart:
+    by_place: dict[int, list[float]] = {}
+    for course in people:
+        for place, session in enumerate(_held(course), 1):
+            by_place.setdefault(place, []).append(fmean(_runs(session).values()))
+    means = [
+        point(place, (statistics.mean(values) if len(values) > 2 else None) or fmean(values))
+        for place, values in by_place.items()
+    ]
+    each = [Point(place + 0.12, value) for place, values in by_place.items() for value in values]
+    return Chart(
+        "Accuracy by session",
+        "The mean over people, with its 95% interval where there are three or more. Later "
+        "sessions may hold fewer people.",
+        Axis("Session held", whole=True),
+        accuracy.AXIS,
+        [Series("Mean", [_as_share(p) for p in means]), Series("One person", each, "dots", 2)],
+    )
+
+
+def _as_share(found: Point) -> Point:
+    if found.interval is None:
+        return found
+    return Point(found.x, found.y, (max(0, found.interval[0]), min(100, found.interval[1])))
+
+
+def _accuracy_tables(people: Sequence[Course]) -> list[Table]:
+    def best(session: CourseSession) -> float:
+        return max(_runs(session).values())
+
+    def mean(session: CourseSession) -> float:
+        return fmean(_runs(session).values())
+
+    def plain(session: CourseSession) -> float:
+        return 100 * (session.summary.score.plain_accuracy or 0)
+
+    def rows(name: str, groups: list[list[CourseSession]]) -> list[list[str]]:
+        return [[name, "Best", *cells(groups, best)], ["", "Mean", *cells(groups, mean)]]
+
+    def cells(groups: list[list[CourseSession]], of: Callable[[CourseSession], float]) -> list[str]:
+        return [f"{fmean(map(of, group)):.1f}" if group else wording.NOTHING for group in groups]
+
+    held, tables = list(map(_held, people)), []
+    most = max(map(len, held))
+    for first in range(0, most, _SESSIONS_ACROSS):
+        places = range(first, min(most, first + _SESSIONS_ACROSS))
+        body = [
+            row
+            for course, own in zip(people, held, strict=True)
+            if len(own) > first
+            for row in rows(_name(course), [own[place : place + 1] for place in places])
+        ]
+        everyone = [[own[place] for own in held if len(own) > place] for place in places]
+        body += [*rows("Everyone", everyone), ["", "Plain", *cells(everyone, plain)]]
+        tables.append(
+            Table(
+                "Best and mean accuracy, by person and session held",
+                "In percent: the best run, and the mean of the runs. Plain accuracy does not "
+                "weigh the cues equally; it is here to compare with papers that give it.",
+                ["Person", "", *(str(place + 1) for place in places)],
+                body,
+                text_columns=2,
+            )
+        )
+    return tables
+
+
+def _first_session(course: Course) -> Chart:
+    runs = [Point(*run) for session in _held(course)[:1] for run in _runs(session).items()]
+    return Chart(_name(course), "", Axis("Run", whole=True), _FULL, [Series("", runs)])
+
+
+def _sessions(course: Course) -> Chart:
+    bars: dict[str, list[Point]] = {"adaptive": [], "frozen": []}
+    for place, session in enumerate(_held(course), 1):
+        runs = list(_runs(session).values())
+        mean, spread = fmean(runs), stdev(runs) if len(runs) > 1 else 0
+        bars[session.mode].append(_as_share(Point(place, mean, (mean - spread, mean + spread))))
+    series = [
+        Series("Adaptive", bars["adaptive"], "bars"),
+        Series("Frozen", bars["frozen"], "bars", 1),
+    ]
+    return Chart(_name(course), "", Axis("Session held", whole=True), _FULL, series)
+
+
+def _anova(people: Sequence[Course]) -> Table:
+    def erds(session: CourseSession, band: str) -> list[float]:
+        values = (getattr(run.summary, band).erd_percent for run in session.runs)
+        return [value for value in values if value is not None]
+
+    repeated, rows = [own for own in map(rhythm.measured, people) if len(own) > 1], []
+    for band in ERD_BANDS_HZ:
+        cells = [(erds(own[0], band), erds(own[-1], band)) for own in repeated]
+        for name, effect in (statistics.two_way_anova(cells) or {}).items():
+            rows.append(
+                [
+                    band.capitalize(),
+                    name.capitalize(),
+                    f"{effect.df}, {effect.residual_df}",
+                    f"{effect.f:.2f}",
+                    f"{effect.p:.4f}" if effect.p >= 0.0001 else "< 0.0001",
+                    f"{effect.partial_eta_squared:.2f}",
+                ]
+            )
+    return Table(
+        "ERD in the first and the latest session: two-way analysis of variance",
+        f"One value a run, opposite the trained hand, from {len(repeated)} people. It takes a "
+        "day’s runs to be independent, so it speaks of these people on these days. The first "
+        "page’s interval, with one value a person, is the safer guide.",
+        ["Band", "Effect", "Degrees of freedom", "F", "p", "Partial eta squared"],
+        rows,
+        text_columns=2,
+    )
+
+
+def _method(people: Sequence[Course]) -> str:
+    note = (
+        "Each person’s latest course of this protocol that has a result, leaving out anyone who "
+        "has withdrawn consent. Sessions are counted as they were held. There is no control group."
+    )
+    if len({course.protocol.model_dump_json() for course in people}) > 1:
+        note += " The protocol’s settings were not the same in all of these courses."
+    return note

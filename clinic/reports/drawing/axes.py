@@ -1,0 +1,86 @@
+"""Where values fall in a plot, and its ticks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from clinic.reports.drawing.ink import Ink
+from clinic.reports.figures import Axis
+
+CENTRE = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
+
+
+@dataclass(frozen=True)
+class Scale:
+    low: float
+    high: float
+    ticks: Sequence[tuple[float, str]]
+
+    def share(self, value: float) -> float:
+        return float((value - self.low) / (self.high - self.low))
+
+
+def scale(axis: Axis, values: Sequence[float], most_ticks: float, *, rounded: bool) -> Scale:
+    """A `rounded` scale begins and ends on a tick."""
+    known = [*values, *(axis.covers or ()), *(value for value, _ in axis.names)] or [0.0]
+    low, high = min(known), max(known)
+    if axis.whole and not rounded:
+        low, high = round(low) - 0.5, round(high) + 0.5
+    elif high - low < 1e-9:
+        low, high = low - (1 if low else 0), high + 1
+    if axis.names:
+        return Scale(low, high, axis.names)
+    rough = max((high - low) / max(2, most_ticks), 1 if axis.whole else 0)
+    size = 10.0 ** math.floor(math.log10(rough))
+    step = next(size * times for times in (1, 2, 5, 10) if size * times >= rough)
+    if rounded:
+        low, high = math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step
+    numbers = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    ticks = [(n * step, f"{n * step:g}{axis.unit}".replace("-", "−")) for n in numbers]
+    return Scale(low, high, ticks)
+
+
+@dataclass(frozen=True)
+class Plot:
+    area: QRectF
+    x: Scale
+    y: Scale
+
+    @property
+    def unit(self) -> float:
+        """The width of one unit of x."""
+        return self.area.width() / (self.x.high - self.x.low)
+
+    def at(self, x: float, y: float) -> QPointF:
+        area = self.area
+        return QPointF(
+            area.left() + self.x.share(x) * area.width(),
+            area.bottom() - self.y.share(y) * area.height(),
+        )
+
+    def upright(self, painter: QPainter, x: float) -> None:
+        painter.drawLine(self.at(x, self.y.low), self.at(x, self.y.high))
+
+    def draw_grid(self, painter: QPainter, ink: Ink) -> None:
+        for value, _ in self.y.ticks:
+            painter.setPen(QPen(QColor(ink.muted if value == 0 else ink.line), 0.8))
+            painter.drawLine(self.at(self.x.low, value), self.at(self.x.high, value))
+
+    def draw_ticks(self, painter: QPainter, ink: Ink) -> None:
+        painter.setPen(QColor(ink.muted))
+        for value, text in self.y.ticks:
+            point = self.at(self.x.low, value)
+            painter.drawText(QRectF(point.x() - 66, point.y() - 9, 60, 18), RIGHT, text)
+        free_from = -math.inf
+        for value, text in self.x.ticks:
+            half = painter.fontMetrics().horizontalAdvance(text) / 2
+            centre = min(self.at(value, 0).x(), self.area.right() + 6 - half)
+            if centre - half >= free_from:
+                box = QRectF(centre - half, self.area.bottom() + 3, 2 * half, 16)
+                painter.drawText(box, CENTRE, text)
+                free_from = centre + half + 4

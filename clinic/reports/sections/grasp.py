@@ -1,0 +1,53 @@
+"""Hand grasp: accuracy, and the motor rhythm that it rests on."""
+
+from clinic.dsp.channels import mirrored, motor_site
+from clinic.records.history import Course, CourseSession
+from clinic.reports import accuracy, rhythm
+from clinic.reports.change import change_table
+from clinic.reports.figures import Block, Table
+from clinic.reports.rhythm_maps import scalp_maps, time_frequency_maps
+from clinic.reports.sections.contract import Sections, TrialsOf
+
+
+def _course(course: Course, trials_of: TrialsOf) -> list[Block]:
+    measured = rhythm.measured(course)
+    ends = {session.number: trials_of(session) for session in measured[:1] + measured[1:][-1:]}
+    return [
+        *accuracy.charts(course),
+        *rhythm.charts(course),
+        time_frequency_maps(course, ends),
+        scalp_maps(course, ends),
+        _changes(course),
+    ]
+
+
+def _changes(course: Course) -> Table:
+    site = motor_site(course.hand)
+    return change_table(
+        course,
+        [
+            ("Accuracy", lambda s: s.score.accuracy and 100 * s.score.accuracy),
+            (f"Mu ERD, {site}", lambda s: s.mu.erd_percent),
+            (f"Mu ERD, {mirrored(site)}", lambda s: s.same_side_mu.erd_percent),
+            (f"Beta ERD, {site}", lambda s: s.beta.erd_percent),
+            (f"Beta ERD, {mirrored(site)}", lambda s: s.same_side_beta.erd_percent),
+            ("Mu laterality", lambda s: rhythm.laterality(s.mu, s.same_side_mu)),
+        ],
+    )
+
+
+def _session(course: Course, session: CourseSession, trials_of: TrialsOf) -> list[Block]:
+    maps = time_frequency_maps(course, {session.number: trials_of(session)})
+    return [*accuracy.session_charts(session), maps]
+
+
+SECTIONS = Sections(
+    headlines=lambda course: [*accuracy.headlines(course), *rhythm.headlines(course)],
+    findings=lambda course: [*accuracy.findings(course), rhythm.finding(course)],
+    course=_course,
+    session=_session,
+    columns=(*accuracy.COLUMNS, *rhythm.COLUMNS),
+    method="Accuracy is the share of half-second decisions that matched the cue, each cue "
+    "weighing the same. ERD compares power averaged over trials, leaving out artefacts. A "
+    "session's intervals take the trial as their unit, and trends take the session.",
+)
