@@ -137,7 +137,9 @@ def attend(session: "LiveSession", wait_s: float) -> None:
 
 
 def say_result(store: "Store", visit: "Visit") -> None:
+    from clinic.decoders.state import State
     from clinic.records.history import read_course
+    from clinic.records.runs import next_visit_if_any
     from clinic.reports import wording
 
     course = read_course(store, visit.patient.code, visit.course)
@@ -150,3 +152,11 @@ def say_result(store: "Store", visit: "Visit") -> None:
         f"{wording.counted(session.summary.trials, 'trial')}, chance line "
         f"{wording.percent(score.chance_line)}, snapshot {wording.short_hash(session.snapshot)}."
     )
+    rules = visit.protocol.rules
+    if visit.mode == "frozen":
+        for figure in rules.figures(session.summary.measures):
+            click.echo(f"{figure.label}: {figure.text}")
+    elif (following := next_visit_if_any(store, visit)) and (
+        found := rules.readiness(visit.protocol, following.learnt or State())
+    ):
+        click.echo(found.text)

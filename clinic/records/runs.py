@@ -101,6 +101,14 @@ def next_visit(store: Store, code: str, course: int | None = None) -> Visit:
         )
 
 
+def next_visit_if_any(store: Store, before: Visit) -> Visit | None:
+    """Give what comes next in the same course, or None if nothing can."""
+    try:
+        return next_visit(store, before.patient.code, before.course)
+    except ClinicError:
+        return None
+
+
 def new_recording_path(store: Store, visit: Visit) -> Path:
     """Name a run's file. The name says nothing of the patient, so none can spoil or leak by it."""
     folder = store.folder / "recordings" / f"session-{visit.session_id:06d}"

@@ -73,6 +73,7 @@ class Status:
     this_run: Summary
     session: Summary
     feedback: Feedback | None
+    training: bool = False  # the run is over, and its decoder is being fitted and saved
 
     @property
     def is_over(self) -> bool:
@@ -119,6 +120,7 @@ class LiveSession:
         self._live: LiveRun | None = None
         self._this_run = Summary()
         self._rest_ends = 0.0
+        self._training = False
         self._ending: Ending | None = None
         self._lost: list[Electrode] = []
         self._hold = False  # no run may begin until the operator resumes
@@ -171,6 +173,7 @@ class LiveSession:
             this_run=self._this_run,
             session=so_far,
             feedback=live.feedback if live else None,
+            training=self._training and stage == "running",
         )
 
     def pause(self) -> None:
@@ -310,7 +313,9 @@ class LiveSession:
             ending = self._follow(run, live)
         finally:
             self._link.listener = None
+        self._training = visit.mode == "adaptive"
         run.close(ending.status, live.delivery(), ending.cause)
+        self._training = False
         self._patiently(run.keeper.deliver)
         return ending
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from scripts.hand import light, rig, sculpt, skin
 from scripts.hand.camera import EYE, Camera, to_view
-from scripts.hand.mesh import surface
+from scripts.hand.mesh import Mesh, surface
 from scripts.hand.skeleton import BALL_CENTRE, BALL_RADIUS
 from scripts.hand.vectors import Floats, ramp, unit, vector
 
-_OVERSAMPLE = 2
+OVERSAMPLE = 2
 _BALL = to_view(BALL_CENTRE)
 _BOUNCE = vector(0.30, 0.115, 0.07)
 
@@ -36,9 +36,10 @@ class Studio:
         side = 2 * int(self.ball_radius + 2)
         left, top = np.round(camera.project(_BALL) - side / 2).astype(int).tolist()
         self.ball_box = (left, top, side, side)
-        self._camera = Camera(pixels_per_mm * _OVERSAMPLE)
+        self._camera = Camera(pixels_per_mm * OVERSAMPLE)
         self._mesh = surface(sculpt.distance, *sculpt.BOUNDS, cell)
         self._skin = skin.dress(self._mesh.points, self._mesh.normals(self._mesh.points))
+        self._cell = cell
         self._passes_per_mm2 = 3 / cell**2
 
     def shoot(self, stage: float) -> Layers:
@@ -48,22 +49,22 @@ class Studio:
         points = points + mesh.normals(points) * self._skin.relief[:, None]
         normals = mesh.normals(points)
         lamps = light.gather(points, normals, points)
-        colour = self._skin_colour(points, normals, lamps)
+        colour = lit_skin(mesh, self._skin, self._cell, points, normals, lamps)
         kept = (lamps.beside_ball[:, 1] + 0.1) / (lamps.direct[:, 1] + 0.1)
         shadow = 1 - mesh.blur(kept, round(2 * self._passes_per_mm2)) ** 0.36
         fade = ramp(self._camera.project(points)[:, 1] / self._camera.size[1], 1, 0.84) ** 1.3
         values = np.column_stack([colour, fade, shadow, points[:, 2] + EYE[2]])
         image = self._camera.draw(points, mesh.triangles, values)
         solid = image[..., 3:4]
-        alpha = _shrink(solid)
-        straight = _shrink(image[..., :3] * solid) / np.maximum(alpha, 1e-6)
+        alpha = shrink(solid)
+        straight = shrink(image[..., :3] * solid) / np.maximum(alpha, 1e-6)
         ball_normals, _ = self._ball_surface()
         on_ball = light.gather(_BALL + BALL_RADIUS * ball_normals, ball_normals, points)
         shade = 1 - ((on_ball.direct[:, 1] + 0.1) / (on_ball.unshadowed[:, 1] + 0.1)) ** 0.4
         return Layers(
             skin=np.dstack([straight, alpha]),
-            cover=_shrink(self._cover(image[..., 5] - EYE[2])),
-            shadow=_shrink(image[..., 4:5] * solid) / np.maximum(alpha, 1e-6),
+            cover=shrink(self._cover(image[..., 5] - EYE[2])),
+            shadow=shrink(image[..., 4:5] * solid) / np.maximum(alpha, 1e-6),
             shade=shade.reshape(*self.ball_box[2:], 1),
         )
 
@@ -80,19 +81,6 @@ class Studio:
         gloss = np.column_stack([np.ones_like(body), shine * alpha])
         return np.column_stack([body, alpha]).reshape(shape), gloss.reshape(shape)
 
-    def _skin_colour(self, points: Floats, normals: Floats, lamps: light.Light) -> Floats:
-        # Red light travels furthest under the skin, which gives shadows their warm edges.
-        near = self._mesh.blur(lamps.direct, round(0.3 * self._passes_per_mm2) + 1)
-        far = self._mesh.blur(near, round(4 * self._passes_per_mm2))
-        scattered = near + (far - near) * vector(0.75, 0.45, 0.35)
-        blocked = self._mesh.blur(lamps.unshadowed, 2) - scattered
-        diffuse = scattered + np.maximum(blocked, 0) * _BOUNCE + vector(0.05, 0.035, 0.035)
-        exposed = np.clip(near[:, 1] / (lamps.unshadowed[:, 1] + 1e-3), 0, 1) ** 2
-        shine = 0.055 * light.highlight(points, normals, 16)
-        shine += 0.22 * self._skin.gloss * light.highlight(points, normals, 50)
-        radiance = self._skin.colour * diffuse + (shine * exposed)[:, None]
-        return np.asarray((radiance / (1 + radiance**4) ** 0.25) ** (1 / 2.2))
-
     def _ball_surface(self) -> tuple[Floats, Floats]:
         """The normal and the coverage at each pixel of the ball's square."""
         side = self.ball_box[2]
@@ -106,7 +94,23 @@ class Studio:
         return np.asarray(depth > _BALL[2] + 2, np.float32)[..., None]
 
 
-def _shrink(image: Floats) -> Floats:
-    steps = range(_OVERSAMPLE)
-    parts = [image[row::_OVERSAMPLE, column::_OVERSAMPLE] for row in steps for column in steps]
+def lit_skin(
+    mesh: Mesh, dress: skin.Skin, cell: float, points: Floats, normals: Floats, lamps: light.Light
+) -> Floats:
+    # Red light travels furthest under the skin, which gives shadows their warm edges.
+    near = mesh.blur(lamps.direct, round(0.9 / cell**2) + 1)
+    far = mesh.blur(near, round(12 / cell**2))
+    scattered = near + (far - near) * vector(0.75, 0.45, 0.35)
+    blocked = mesh.blur(lamps.unshadowed, 2) - scattered
+    diffuse = scattered + np.maximum(blocked, 0) * _BOUNCE + vector(0.05, 0.035, 0.035)
+    exposed = np.clip(near[:, 1] / (lamps.unshadowed[:, 1] + 1e-3), 0, 1) ** 2
+    shine = 0.055 * light.highlight(points, normals, 16)
+    shine += 0.22 * dress.gloss * light.highlight(points, normals, 50)
+    radiance = dress.colour * diffuse + (shine * exposed)[:, None]
+    return np.asarray((radiance / (1 + radiance**4) ** 0.25) ** (1 / 2.2))
+
+
+def shrink(image: Floats) -> Floats:
+    steps = range(OVERSAMPLE)
+    parts = [image[row::OVERSAMPLE, column::OVERSAMPLE] for row in steps for column in steps]
     return np.asarray(np.mean(parts, axis=0))

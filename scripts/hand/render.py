@@ -28,23 +28,23 @@ _WEBP_QUALITY = 93
 def main(out: Path, draft: bool) -> None:
     studio = Studio(pixels_per_mm=1.5, cell=1.2) if draft else Studio(pixels_per_mm=3.5, cell=0.5)
     body, gloss = studio.ball()
-    _save(body, out / "ball.png")
-    _save(gloss, out / "gloss.png")
+    save(body, out / "ball.png")
+    save(gloss, out / "gloss.png")
     left, _, side, _ = studio.ball_box
     boxes: dict[str, list[list[int]]] = {"skin": [], "cover": [], "shadow": [], "shade": []}
     with click.progressbar(range(FIST_FRAME + 1), label="Rendering") as frames:
         for frame in frames:
             layers = studio.shoot(_stage(frame))
             name = f"{frame:02}"
-            boxes["skin"].append(_save_cropped(_bleed(layers.skin), out / "skin" / f"{name}.webp"))
+            boxes["skin"].append(save_cropped(bleed(layers.skin), out / "skin" / f"{name}.webp"))
             if frame > GRASP_FRAME:
                 continue
             cover = np.zeros_like(layers.cover)
             cover[:, left : left + side] = layers.cover[:, left : left + side]
             shadow = np.maximum(layers.shadow - 0.02, 0)
-            boxes["cover"].append(_save_cropped(cover, out / "cover" / f"{name}.png"))
-            boxes["shadow"].append(_save_cropped(shadow, out / "shadow" / f"{name}.png"))
-            _save(layers.shade, out / "shade" / f"{name}.png")
+            boxes["cover"].append(save_cropped(cover, out / "cover" / f"{name}.png"))
+            boxes["shadow"].append(save_cropped(shadow, out / "shadow" / f"{name}.png"))
+            save(layers.shade, out / "shade" / f"{name}.png")
             boxes["shade"].append(list(studio.ball_box))
     index = {"size": studio.size, "ball": studio.ball_box, "boxes": boxes}
     (out / "index.json").write_text(json.dumps(index) + "\n", encoding="utf-8")
@@ -58,23 +58,23 @@ def _stage(frame: int) -> float:
     return rig.GRASP * (share + 0.6 * share * (1 - share) ** 2)
 
 
-def _bleed(image: Floats) -> Floats:
+def bleed(image: Floats) -> Floats:
     """Carry the edge's colour outward, or lossy compression would darken the outline."""
     rows, columns = distance_transform_edt(image[..., 3] == 0, return_indices=True)[1]
     return np.dstack([image[rows, columns, :3], image[..., 3]])
 
 
-def _save_cropped(image: Floats, path: Path) -> list[int]:
+def save_cropped(image: Floats, path: Path) -> list[int]:
     """Save the part that shows, and return its left, top, width and height."""
     shown = np.argwhere(image[..., -1] > 0.5 / 255)
     if not len(shown):
         shown = np.zeros((1, 2), np.int64)
     (top, left), (bottom, right) = shown.min(axis=0).tolist(), (shown.max(axis=0) + 1).tolist()
-    _save(image[top:bottom, left:right], path)
+    save(image[top:bottom, left:right], path)
     return [left, top, right - left, bottom - top]
 
 
-def _save(image: Floats, path: Path) -> None:
+def save(image: Floats, path: Path) -> None:
     height, width, channels = image.shape
     data = np.round(np.clip(image, 0, 1) * 255).astype(np.uint8).tobytes()
     kind = QImage.Format.Format_RGBA8888 if channels == 4 else QImage.Format.Format_Grayscale8

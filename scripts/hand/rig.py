@@ -22,16 +22,18 @@ _FINGER_ANGLES = (
 _THUMB_ANGLES = ((8, -6, -2, 0, 0), (37, 48, 0, 26, -20), (40, 52, -8, 37, 2))
 
 
-def pose(points: Floats, stage: float) -> Floats:
-    """Where the flat hand's points go at a stage from OPEN to FIST."""
+def pose(points: Floats, stage: float, thumb_degrees: Floats | None = None) -> Floats:
+    """Where the flat hand's points go at a stage from OPEN to FIST, or with the thumb elsewhere."""
     thumb = _thumb_share(points)
     moved = points.copy()
-    for finger, share, angles in zip(FINGERS, _finger_shares(points), _FINGER_ANGLES, strict=True):
+    for finger, share, table in zip(FINGERS, _finger_shares(points), _FINGER_ANGLES, strict=True):
         own = (share * (1 - thumb) > 1e-4) & (finger.local(points)[:, 1] > -25)
-        bent = _bend_finger(points[own], finger, _between(np.array(angles), stage))
+        bent = _bend_finger(points[own], finger, _between(np.array(table), stage))
         moved[own] += (bent - points[own]) * (share * (1 - thumb))[own, None]
     own = thumb > 0
-    bent = _bend_thumb(points[own], thumb[own], _between(np.array(_THUMB_ANGLES), stage))
+    angles = _between(np.array(_THUMB_ANGLES), stage)
+    angles = angles if thumb_degrees is None else np.radians(thumb_degrees)
+    bent = _bend_thumb(points[own], thumb[own], angles)
     moved[own] += bent - points[own]
     return moved
 

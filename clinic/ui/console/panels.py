@@ -59,11 +59,11 @@ class RunPanel(QWidget):
         self.setLayout(column(card(layout, margin=14)))
 
     def show_waiting(self, visit: Visit) -> None:
-        plan, done = visit.protocol.course, visit.runs_complete
-        self.stage.setText(f"{done} of {plan.runs} runs done" if done else "Not started")
-        minutes = max(1, round(visit.protocol.session_s / 60))
-        self._detail.setText("" if done else f"{wording.counted(plan.runs, 'run')}, {minutes} min")
-        self._figures(Summary(), visit.so_far, done / plan.runs)
+        runs, done = visit.runs, visit.runs_complete
+        self.stage.setText(f"{done} of {runs} runs done" if done else "Not started")
+        minutes = max(1, round(visit.protocol.length_s(visit.mode == "adaptive") / 60))
+        self._detail.setText("" if done else f"{wording.counted(runs, 'run')}, {minutes} min")
+        self._figures(Summary(), visit.so_far, done / runs)
 
     def show_status(self, status: Status, trials: int) -> None:
         trial = f"trial {min(status.trials_done + 1, trials)} of {trials}"
@@ -88,5 +88,5 @@ class RunPanel(QWidget):
             f"Chance line {wording.percent(line)} after {wording.counted(session.trials, 'trial')}"
             f" · artefacts {wording.percent(session.score.artefact_share)}"
             if line
-            else "Shown after the first trial."
+            else f"Shown after the first {'scored ' if session.trials else ''}trial."
         )

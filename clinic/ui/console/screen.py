@@ -10,7 +10,7 @@ from clinic.devices.simulator.outlet import Simulator
 from clinic.errors import ClinicError
 from clinic.records.claims import claim
 from clinic.records.recovery import recover
-from clinic.records.runs import Visit, finish_session, next_visit
+from clinic.records.runs import Visit, finish_session, next_visit, next_visit_if_any
 from clinic.records.settings import read_settings
 from clinic.records.store import Store
 from clinic.reports import wording
@@ -19,6 +19,7 @@ from clinic.sessions.link import Link
 from clinic.sessions.live import LiveSession, Status, montage_for
 from clinic.sessions.signal_check import BadSignal, check_signal
 from clinic.ui.console import traces
+from clinic.ui.console.briefing import Briefing
 from clinic.ui.console.debrief import Debrief
 from clinic.ui.console.panels import RunPanel, SignalPanel
 from clinic.ui.console.source import SourcePicker
@@ -62,6 +63,7 @@ class ConsoleScreen(QWidget):
         self.traces, self.signal, self.figures = traces.Traces(), SignalPanel(), RunPanel()
         self.notice, self.alarm = Notice(), Notice()
         self.debrief = Debrief(store)
+        self.briefing = Briefing()
         self.source.changed.connect(self._check_source)
         self.source.failed.connect(self.notice.fail)
         self._buttons = {
@@ -175,7 +177,17 @@ class ConsoleScreen(QWidget):
         self._layers = QStackedLayout(self)
         self._layers.addWidget(holder(column(label("Session", "title"), nobody, None, spacing=16)))
         self._layers.addWidget(
-            holder(column(head, self.alarm, self.notice, self.debrief, (body, 1), spacing=12))
+            holder(
+                column(
+                    head,
+                    self.alarm,
+                    self.notice,
+                    self.briefing,
+                    self.debrief,
+                    (body, 1),
+                    spacing=12,
+                )
+            )
         )
 
     def _reload(self) -> None:
@@ -207,6 +219,7 @@ class ConsoleScreen(QWidget):
         show_text(self._origin, wording.origin_label(["simulated"] if simulated else []))
         if not self.is_busy and not self._done:
             self.figures.show_waiting(visit)
+        self.briefing.show_visit(visit, idle=not self.is_busy and not self._done)
         self._show_controls(self.session.status if self.session else None)
 
     def _check_source(self) -> None:
@@ -274,6 +287,8 @@ class ConsoleScreen(QWidget):
                 found = check_signal(link, self._saturation_mv, earlier) if link else None
                 self.signal.show_check(found)
         self._show_alarm(link.trouble if link else None, status)
+        if self.session and status:
+            self.briefing.show_status(self.session.visit, status)
         if self.visit and status:
             self.figures.show_status(status, status.trials or self.visit.protocol.course.trials)
             if status.is_over:
@@ -304,6 +319,8 @@ class ConsoleScreen(QWidget):
             self._runs = None
             self.notice.say("The session is done and saved.")
             self.debrief.ask(self.visit)
+            if self.visit and (following := next_visit_if_any(self._store, self.visit)):
+                self.briefing.judge(following)
             self.finished.emit()
             return
         self._close_display()

@@ -17,11 +17,14 @@ from clinic.ui.display.flasher import Flasher
 from clinic.ui.display.grasp import GraspScene
 from clinic.ui.display.left_right import LeftRightScene
 from clinic.ui.display.p300 import P300Scene
+from clinic.ui.display.reach import ReachScene
 from clinic.ui.display.scene import Scene, band, write
 
 SCENES: dict[str, Callable[[Protocol, Hand], Scene]] = {
     "grasp": GraspScene,
     "left-right": LeftRightScene,
+    "reach": ReachScene,
+    "eye-switch": ReachScene,
     "p300": P300Scene,
 }
 _KEYS = "Esc stops  ·  Space pauses and resumes  ·  Enter skips a rest  ·  F11 fills the screen"

@@ -1,0 +1,119 @@
+"""The eye switch: how often it is caught, how soon, and how often it fires unasked."""
+
+from collections.abc import Callable
+
+from clinic.paradigms.eye_switch.record import SwitchRecord
+from clinic.paradigms.eye_switch.verdict import LEAST_CAUGHT, LEAST_CLOSURES, MOST_FALSE_A_MINUTE
+from clinic.records.history import Course, CourseSession
+from clinic.records.summaries import Summary
+from clinic.reports import accuracy, statistics, wording
+from clinic.reports.by_session import held, point, session_chart
+from clinic.reports.figures import Axis, Chart, Finding, Headline, Point, Series
+from clinic.reports.sections.contract import Sections
+from clinic.reports.statistics import Estimate
+
+METHOD = (
+    "The switch fires when the eyes have been found closed for the dwell time, and again only "
+    "after they have opened. Its time runs from the request to close them, so it includes the "
+    "patient's reaction. Any other firing is false, even one that the patient meant."
+)
+
+
+def record(summary: Summary) -> SwitchRecord:
+    return SwitchRecord.of(summary.measures)
+
+
+def trained_record(summary: Summary) -> SwitchRecord:
+    """Leave out the first guided trials, in which nothing had been learnt to decide with."""
+    each = (SwitchRecord.of([measures]) for measures in summary.measures)
+    decided = (own for own in each if own.open_correct + own.closed_correct or not own.open_steps)
+    return sum(decided, SwitchRecord())
+
+
+def seconds(value: float | None) -> str:
+    return wording.NOTHING if value is None else f"{value:.1f} s"
+
+
+def out_of(hits: int, total: int) -> str:
+    return f"{hits} of {total}" if total else wording.NOTHING
+
+
+def caught(own: SwitchRecord) -> str:
+    return out_of(len(own.delays_s), own.asked)
+
+
+def false_rate(own: SwitchRecord) -> str:
+    return wording.NOTHING if own.false_a_minute is None else f"{own.false_a_minute:.2f}"
+
+
+def caught_share(summary: Summary) -> Estimate | None:
+    own = record(summary)
+    return statistics.proportion(len(own.delays_s), own.asked) if own.asked else None
+
+
+def frozen(course: Course) -> list[CourseSession]:
+    return [session for session in held(course) if session.mode == "frozen"]
+
+
+def frozen_points(
+    course: Course, measure: Callable[[Summary], Estimate | float | None], scale: float = 1
+) -> list[Point]:
+    found = ((session.number, measure(session.summary)) for session in frozen(course))
+    return [point(number, value, scale) for number, value in found if value is not None]
+
+
+def _latest(course: Course) -> tuple[int, SwitchRecord]:
+    found = ((session.number, trained_record(session.summary)) for session in held(course)[::-1])
+    return next(((number, own) for number, own in found if own.asked), (0, SwitchRecord()))
+
+
+def headline(course: Course) -> Headline:
+    number, own = _latest(course)
+    detail = f"session {number}, after {seconds(own.delay_s)}" if own.delays_s else "none yet"
+    return Headline("Switches caught", caught(own), detail)
+
+
+def finding(course: Course) -> Finding:
+    question, (number, own) = "Can the patient work the switch?", _latest(course)
+    if own.asked < LEAST_CLOSURES:
+        return Finding(question, wording.TOO_LITTLE, f"It takes {LEAST_CLOSURES} closures to say.")
+    if (own.caught or 0) < LEAST_CAUGHT:
+        verdict = "It misses too many closures"
+    else:
+        verdict = "It fires unasked" if (own.false_a_minute or 0) > MOST_FALSE_A_MINUTE else "Yes"
+    detail = (
+        f"In session {number}, {caught(own)} closures were caught. It fired unasked "
+        f"{wording.counted(own.false, 'time')} in {own.watched_s / 60:.1f} minutes of open eyes."
+    )
+    return Finding(question, verdict, detail)
+
+
+def false_chart(course: Course) -> Chart:
+    found = frozen_points(course, lambda summary: record(summary).false_a_minute)
+    caption = "For each minute of open eyes in which the switch could have fired."
+    series = [Series("", found)]
+    return session_chart(course, "False switches a minute", caption, Axis(covers=(0, 2)), series)
+
+
+def _caught_chart(course: Course) -> Chart:
+    series = [Series("", frozen_points(course, caught_share, 100))]
+    y = Axis(unit="%", covers=(0, 100))
+    return session_chart(course, "Closures caught", "With 95% intervals.", y, series)
+
+
+SECTIONS = Sections(
+    headlines=lambda course: [headline(course), *accuracy.headlines(course)],
+    findings=lambda course: [finding(course)],
+    course=lambda course, _: [
+        accuracy.by_session(course),
+        _caught_chart(course),
+        false_chart(course),
+    ],
+    columns=(
+        *accuracy.COLUMNS,
+        ("Switches", lambda summary: caught(record(summary))),
+        ("Switch time", lambda summary: seconds(record(summary).delay_s)),
+        ("False a minute", lambda summary: false_rate(record(summary))),
+    ),
+    method=METHOD,
+)

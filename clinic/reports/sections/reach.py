@@ -1,0 +1,201 @@
+"""Reaching: the two tables of Khatami Firoozabadi and Erfanian, and reaches beside chance."""
+
+from clinic.paradigms.reach.record import ReachRecord
+from clinic.paradigms.reach.timing import REACH_STEPS, ReachTiming
+from clinic.paradigms.scoring import Score
+from clinic.records.history import Course, CourseSession
+from clinic.records.summaries import Summary
+from clinic.reports import accuracy, rhythm, statistics, wording
+from clinic.reports.by_session import held, session_chart
+from clinic.reports.figures import Axis, Block, Chart, Finding, Headline, Point, Series, Table
+from clinic.reports.sections import eye_switch as switch
+from clinic.reports.sections.contract import Sections, TrialsOf
+from clinic.reports.sections.eye_switch import frozen, frozen_points, out_of, seconds
+from clinic.reports.statistics import Estimate
+
+_METHOD = (
+    f"A reach is {REACH_STEPS} half-seconds of detected imagery. Its time by chance is how long "
+    "that would take at the rate at which imagery was detected at rest, in the same session. "
+    "Mean times are of the reaches that arrived. Accuracy is that of imagery against rest."
+)
+
+
+def _record(summary: Summary) -> ReachRecord:
+    return ReachRecord.of(summary.measures)
+
+
+def _timeout_s(course: Course) -> float:
+    assert isinstance(course.protocol.timing, ReachTiming)
+    return course.protocol.timing.reach_timeout_s
+
+
+def _arrived(own: ReachRecord) -> str:
+    return out_of(len(own.times_s), own.tried)
+
+
+def _by_chance(own: ReachRecord) -> str:
+    return "never" if own.idle_steps and not own.idle_moves else seconds(own.chance_time_s)
+
+
+def _time(summary: Summary) -> Estimate | float | None:
+    own = _record(summary)
+    return statistics.mean(own.times_s) or own.time_s
+
+
+def _success(summary: Summary) -> Estimate | None:
+    own = _record(summary)
+    return statistics.proportion(len(own.times_s), own.tried) if own.tried else None
+
+
+def _tried(course: Course) -> list[CourseSession]:
+    return [session for session in frozen(course) if _record(session.summary).tried]
+
+
+def headlines(course: Course) -> list[Headline]:
+    if not (sessions := _tried(course)):
+        return [switch.headline(course), *accuracy.headlines(course)[:1]]
+    own = _record(sessions[-1].summary)
+    return [
+        switch.headline(course),
+        Headline("Reaches completed", _arrived(own), f"session {sessions[-1].number}"),
+        Headline("Reach time", seconds(own.time_s), f"by chance, {_by_chance(own)}"),
+    ]
+
+
+def _reaching(course: Course) -> Finding:
+    """Arriving proves little, since chance arrives too. Imagery must beat rest, step for step."""
+    question = "Does imagery move the arm?"
+    if not (sessions := _tried(course)):
+        return Finding(question, wording.TOO_LITTLE, "There has been no feedback session yet.")
+    summary = sessions[-1].summary
+    own, score = _record(summary), summary.score
+    detail = (
+        f"In session {sessions[-1].number}, {_arrived(own)} reaches arrived"
+        f"{f', in {seconds(own.time_s)} on average' if own.times_s else ''} (by chance: "
+        f"{_by_chance(own)}). Accuracy was {wording.percent(score.accuracy)}, against a chance "
+        f"line of {wording.percent(score.chance_line)}."
+    )
+    verdict = "Yes" if accuracy.above_chance(summary) else "Not clearly more than chance"
+    return Finding(question, verdict, detail)
+
+
+def findings(course: Course) -> list[Finding]:
+    return [switch.finding(course), _reaching(course), *accuracy.findings(course)]
+
+
+def _training_table(sessions: list[CourseSession]) -> Table:
+    rows = []
+    for session in (session for session in sessions if session.mode == "adaptive"):
+        own = switch.trained_record(session.summary)
+        # A run with no right step at all came before its decoder's first fit.
+        scores = (run.summary.score for run in session.runs)
+        score = sum((score for score in scores if score.total.correct_steps), Score())
+        shares = (own.accuracy, score.accuracy, score.chance_line)
+        rows.append((str(session.number), switch.caught(own), *map(wording.percent, shares)))
+    return Table(
+        "Training",
+        "Each trial was decided before it was learnt from. The eyes are scored from 1 s after "
+        "each cue. The published averages for two healthy people are 95% and 96% for the eyes, "
+        "and 71% and 73% for imagery.",
+        ("Session", "Closures caught", "Eyes accuracy", "Imagery accuracy", "Its chance line"),
+        rows,
+    )
+
+
+def _feedback_table(course: Course, sessions: list[CourseSession]) -> Table:
+    def cells(name: str, summary: Summary) -> tuple[str, ...]:
+        eyes, arm = switch.record(summary), _record(summary)
+        return (
+            *(name, switch.caught(eyes), seconds(eyes.delay_s), switch.false_rate(eyes)),
+            *(_arrived(arm), seconds(arm.time_s), _by_chance(arm)),
+            wording.percent(arm.chance_success(_timeout_s(course))),
+        )
+
+    shown = [session for session in sessions if session.mode == "frozen"]
+    rows = [cells(str(session.number), session.summary) for session in shown]
+    if len(shown) > 1:
+        rows.append(cells("All", sum((session.summary for session in shown), Summary())))
+    return Table(
+        "Switching and reaching",
+        f"Switching on and off both count. A reach has {_timeout_s(course):g} s; the last column "
+        "is the share that would arrive by then with no imagery. Published for one healthy "
+        "person: 99% of switches, in 0.8 s, and 96% of reaches, in 18.4 s.",
+        (
+            *("Session", "Switches", "Switch time", "False a minute"),
+            *("Reaches", "Reach time", "Time by chance", "Arrive by chance"),
+        ),
+        rows,
+    )
+
+
+def _time_chart(course: Course) -> Chart:
+    limit_s = _timeout_s(course)
+    chance = frozen_points(
+        course, lambda summary: min(_record(summary).chance_time_s or limit_s, limit_s)
+    )
+    return session_chart(
+        course,
+        "Time to reach the glass",
+        "Shorter is better, with 95% intervals. Control shows as the gap below chance, which is "
+        f"drawn no higher than the time-out, {limit_s:g} s.",
+        Axis(unit=" s", covers=(0, limit_s)),
+        [Series("Reach", frozen_points(course, _time)), Series("By chance", chance, "level", 2)],
+    )
+
+
+def _success_chart(course: Course) -> Chart:
+    return session_chart(
+        course,
+        "Switches and reaches that succeeded",
+        "Within their time-outs, with 95% intervals.",
+        Axis(unit="%", covers=(40, 100)),
+        [
+            Series("Switches", frozen_points(course, switch.caught_share, 100)),
+            Series("Reaches", frozen_points(course, _success, 100), tone=1),
+        ],
+    )
+
+
+def course_blocks(course: Course, trials_of: TrialsOf) -> list[Block]:
+    return [
+        _time_chart(course),
+        _training_table(held(course)),
+        _feedback_table(course, held(course)),
+        _success_chart(course),
+        switch.false_chart(course),
+        accuracy.by_session(course),
+        *rhythm.charts(course)[:1],
+    ]
+
+
+def session_blocks(course: Course, session: CourseSession, trials_of: TrialsOf) -> list[Block]:
+    if session.mode == "adaptive":
+        return [_training_table([session]), *accuracy.session_charts(session)]
+    limit_s, arrived, failed = _timeout_s(course), [], []
+    for number, measures in enumerate(session.summary.measures, 1):
+        own = ReachRecord.of([measures])
+        arrived += [Point(number, time_s) for time_s in own.times_s]
+        failed += [Point(number, limit_s)] * (own.tried - len(own.times_s))
+    chart = Chart(
+        "Each reach",
+        "One that did not arrive is drawn at the time-out.",
+        Axis("Trial", whole=True),
+        Axis(unit=" s", covers=(0, limit_s)),
+        [Series("Arrived", arrived, "bars"), Series("Did not arrive", failed, "dots", 1)],
+    )
+    return [chart, _feedback_table(course, [session])]
+
+
+SECTIONS = Sections(
+    headlines=headlines,
+    findings=findings,
+    course=course_blocks,
+    session=session_blocks,
+    columns=(
+        accuracy.COLUMNS[0],
+        ("Switches", lambda summary: switch.caught(switch.record(summary))),
+        ("Reaches", lambda summary: _arrived(_record(summary))),
+        ("Reach time", lambda summary: seconds(_record(summary).time_s)),
+    ),
+    method=f"{switch.METHOD} {_METHOD}",
+)

@@ -1,0 +1,79 @@
+"""What the console says for some paradigms only: their sounds, their training, their figures."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from clinic.decoders.state import State
+from clinic.records.runs import Visit
+from clinic.sessions.live import Status
+from clinic.ui import sound
+from clinic.ui.tasks import in_background
+from clinic.ui.widgets import Notice, button, column, holder, label, row, show_text
+
+_MEANINGS = {
+    "close-eyes": "Close your eyes",
+    "open-eyes": "Open your eyes",
+    "on": "Switched on",
+    "reached": "Reached",
+    "off": "Switched off",
+    "warning": "Warning tone",
+}
+
+
+class Briefing(QWidget):
+    """Takes no room unless the paradigm has sounds."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.silence, self.verdict, self.figures = Notice(), Notice(), label(wrap=True)
+        self.sounds = {
+            name: button(meaning, partial(self._test, name)) for name, meaning in _MEANINGS.items()
+        }
+        ask = label("Sound test: can the patient tell these apart?")
+        self._test_row = holder(row(ask, *self.sounds.values(), None))
+        bar = QProgressBar(textVisible=False, maximum=0)
+        self.training = holder(row(label("Training the decoders…"), (bar, 1)))
+        self._visit: Visit | None = None
+        self.setLayout(
+            column(self.silence, self._test_row, self.verdict, self.training, self.figures)
+        )
+        self.hide()
+
+    def show_visit(self, visit: Visit, idle: bool) -> None:
+        names = visit.protocol.rules.sounds
+        self.setVisible(bool(names))
+        self._test_row.setVisible(idle)
+        for name, control in self.sounds.items():
+            control.setVisible(name in names)
+        if names and idle:
+            in_background(self, sound.has_device, self._heard, self.silence.fail)
+            self.training.hide()
+            self.figures.hide()
+            self.judge(visit)
+
+    def show_status(self, visit: Visit, status: Status) -> None:
+        if visit is not self._visit:
+            self.judge(visit)
+        self.training.setVisible(status.training)
+        # In training, the verdict is the figure that counts.
+        measures = status.session.measures if visit.mode == "frozen" else ()
+        figures = visit.protocol.rules.figures(measures)
+        show_text(self.figures, "  ·  ".join(f"{f.label}: {f.text}" for f in figures))
+
+    def judge(self, visit: Visit) -> None:
+        """Say whether what `visit` begins from is good enough. It alarms once training is over."""
+        self._visit, frozen = visit, visit.mode == "frozen"
+        found = visit.protocol.rules.readiness(visit.protocol, visit.learnt or State())
+        if found is None or not (frozen or visit.runs_complete):
+            self.verdict.say()
+        elif frozen:
+            self.verdict.say(found.text, "notice" if found.good else "error")
+        else:
+            self.verdict.say(f"So far: {found.text}")
+
+    def _test(self, name: str) -> None:
+        in_background(self, sound.speaker().play(name).result, self._heard, self.silence.fail)
+
+    def _heard(self, found: bool) -> None:
+        self.silence.fail("" if found else sound.NO_DEVICE)
