@@ -37,6 +37,7 @@ COMMANDS = (
     "backup",
     "restore",
     "move-to-server",
+    "doctor",
     "simulate",
     "evaluate",
     "inspect",

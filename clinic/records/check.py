@@ -62,6 +62,12 @@ def check_records(store: Store, progress: Progress = unwatched) -> Findings:
     return findings
 
 
+def database_faults(store: Store) -> list[str]:
+    """Check only the database's own structure, which takes no account."""
+    with store.reading(need=None) as db:
+        return list(store.database.faults(db.connection()))
+
+
 def _snapshot_faults(db: Session, findings: Findings, progress: Progress) -> Iterator[str]:
     query = select(SnapshotRow, PatientRow.code, CourseRow.number).select_from(SnapshotRow)
     query = query.join(CourseRow).join(PatientRow).options(undefer(SnapshotRow.data))

@@ -6,31 +6,35 @@ import signal
 import sys
 from pathlib import Path
 from types import TracebackType
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from clinic.errors import ClinicError, logging_to, unexpected
-from clinic.records.runs import Visit
 from clinic.records.store import Store
-from clinic.sessions.demo import demo_simulator, open_demo
-from clinic.sessions.link import Link, use_network_setting
 from clinic.ui.dialogs import Question, tell
 from clinic.ui.safekeeping import Safekeeping
 from clinic.ui.tasks import with_progress
 from clinic.ui.theme import apply_theme
 from clinic.ui.window import MainWindow
 
+if TYPE_CHECKING:
+    from clinic.records.runs import Visit
+    from clinic.sessions.link import Link
+
 
 def show_app(store: Store) -> None:
-    use_network_setting(store)
     application()
     window = MainWindow(store)
-    Safekeeping(window, store, lambda: window.console.is_busy)
+    Safekeeping(window, store, window.is_busy)
     _show(window)
 
 
 def show_demo(data_dir: Path) -> None:
+    from clinic.sessions.demo import demo_simulator, open_demo
+    from clinic.sessions.link import use_network_setting
+
     application()
     store = with_progress(
         None,
@@ -44,7 +48,7 @@ def show_demo(data_dir: Path) -> None:
 
 
 def show_session(
-    store: Store, visit: Visit, link: Link, runs: int | None, override: str | None
+    store: Store, visit: "Visit", link: "Link", runs: int | None, override: str | None
 ) -> None:
     """Start one session at once, and close when it is done."""
     application()
@@ -87,5 +91,5 @@ def _show(window: MainWindow) -> None:
     try:
         app.exec()
     finally:
-        window.console.shut_down()
+        window.shut_down()
         sys.excepthook = sys.__excepthook__

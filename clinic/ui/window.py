@@ -1,73 +1,44 @@
 """The one window: a side bar and a screen."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QKeySequence
 from PySide6.QtWidgets import QButtonGroup, QFrame, QStackedLayout, QStackedWidget, QWidget
 
 from clinic import __version__
-from clinic.devices.simulator.outlet import Simulator
 from clinic.errors import ClinicError
 from clinic.records.settings import read_settings
 from clinic.records.store import Store
 from clinic.ui.accounts.lock import Lock
 from clinic.ui.accounts.sign_in import SignIn
-from clinic.ui.calendar.screen import CalendarScreen
-from clinic.ui.console.screen import ConsoleScreen
 from clinic.ui.dialogs import Question
-from clinic.ui.patients.screen import PatientsScreen
-from clinic.ui.progress.screen import ProgressScreen
-from clinic.ui.protocols.screen import ProtocolsScreen
-from clinic.ui.settings.screen import SettingsScreen
+from clinic.ui.screens import TITLES, Screens
 from clinic.ui.theme import apply_theme
-from clinic.ui.today.screen import TodayScreen
 from clinic.ui.widgets import button, column, holder, label, row, show_text
 
-Screen = (
-    TodayScreen
-    | PatientsScreen
-    | CalendarScreen
-    | ConsoleScreen
-    | ProgressScreen
-    | ProtocolsScreen
-    | SettingsScreen
-)
+if TYPE_CHECKING:
+    from clinic.devices.simulator.outlet import Simulator
 
 
-class MainWindow(QWidget):
+class MainWindow(Screens):
     """With a `simulator` it is the demo, which seats each patient on that simulator."""
 
-    def __init__(self, store: Store, simulator: Simulator | None = None) -> None:
-        super().__init__()
+    def __init__(self, store: Store, simulator: "Simulator | None" = None) -> None:
+        super().__init__(store, self, simulator)
         apply_theme(read_settings(store).theme)
         self.setWindowTitle("BCI Clinic (demo)" if simulator else "BCI Clinic")
-        self.today = TodayScreen(store, self)
-        self.patients = PatientsScreen(store, self, simulated=simulator is not None)
-        self.calendar = CalendarScreen(store, self)
-        self.protocols = ProtocolsScreen(store)
-        self.console = ConsoleScreen(store, self, simulator)
-        self.progress = ProgressScreen(store, self)
-        self.settings = SettingsScreen(store)
-        screens: dict[str, Screen] = {
-            "Today": self.today,
-            "Patients": self.patients,
-            "Calendar": self.calendar,
-            "Session": self.console,
-            "Progress": self.progress,
-            "Protocols": self.protocols,
-            "Settings": self.settings,
-        }
         self._stack, self._buttons = QStackedWidget(), QButtonGroup(self)
-        for index, (name, screen) in enumerate(screens.items()):
-            entry = button(name, partial(self.show_screen, screen))
+        for index, (name, title) in enumerate(TITLES.items()):
+            entry = button(title, partial(self.open, name))
             entry.setCheckable(True)
             entry.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             entry.setShortcut(QKeySequence(f"Ctrl+{index + 1}"))
-            self._buttons.addButton(entry, self._stack.addWidget(screen))
+            self._buttons.addButton(entry, index)
         self._stack.setContentsMargins(24, 18, 24, 18)
-        self._store, self.sign_in = store, SignIn(store)
-        self.lock = Lock(self, store, lambda: self.console.is_busy)
+        self.sign_in = SignIn(store)
+        self.lock = Lock(self, store, self.is_busy)
         self._user, self._lock_button = label(role="small", wrap=True), button("Lock", self._lock)
         self._layers = QStackedLayout(self)
         work = row(self._side_bar(simulator is not None), (self._stack, 1), spacing=0)
@@ -75,43 +46,57 @@ class MainWindow(QWidget):
         self._layers.addWidget(self.sign_in)
         self.lock.locked.connect(self._locked)
         self.sign_in.signed_in.connect(self._signed_in)
-        self.settings.accounts_changed.connect(self._show_user)
+        self.accounts_changed.connect(self._show_user)
         # An alarm must be seen, whichever screen the operator has wandered to.
-        self.console.alarmed.connect(lambda: self.show_screen(self.console))
+        self.alarmed.connect(lambda: self.open("console"))
         self.resize(1340, 700)
         self._show_user()
         self.lock.look()
         if not self.lock.is_locked:
             self.show_today()
 
-    def show_screen(self, screen: Screen) -> None:
+    def is_busy(self) -> bool:
+        return self.is_built("console") and self.console.is_busy
+
+    def shut_down(self) -> None:
+        """Stop any session, and wait until all of it is saved."""
+        if self.is_built("console"):
+            self.console.shut_down()
+
+    def open(self, name: str) -> None:
+        screen = getattr(self, name)
         screen.refresh()
+        if self._stack.indexOf(screen) < 0:
+            self._stack.addWidget(screen)
         self._stack.setCurrentWidget(screen)
         screen.setFocus()
-        self._buttons.button(self._stack.currentIndex()).setChecked(True)
+        self._buttons.button(list(TITLES).index(name)).setChecked(True)
+
+    def show_screen(self, screen: QWidget) -> None:
+        self.open(next(name for name in TITLES if vars(self).get(name) is screen))
 
     def show_today(self) -> None:
-        self.show_screen(self.today)
+        self.open("today")
 
     def show_enrolment(self) -> None:
-        self.show_screen(self.patients)
+        self.open("patients")
         self.patients.enrol()
 
     def show_patient(self, code: str) -> None:
         self.patients.select(code)
-        self.show_screen(self.patients)
+        self.open("patients")
 
     def show_console(self, code: str, course: int | None = None) -> None:
         self.console.seat(code, course)
-        self.show_screen(self.console)
+        self.open("console")
 
     def show_progress(self, code: str, course: int | None = None) -> None:
         self.progress.select(code, course)
-        self.show_screen(self.progress)
+        self.open("progress")
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.console.is_busy:
-            self.console.shut_down()
+        if not self.is_busy():
+            self.shut_down()
             return
         event.ignore()
         question = Question(
@@ -126,12 +111,13 @@ class MainWindow(QWidget):
         question.open()
 
     def _lock(self) -> None:
-        if self.console.is_busy:
+        if self.is_busy():
             raise ClinicError("The window stays open during a session, so that it can be stopped.")
         self.lock.lock()
 
     def _locked(self, name: str) -> None:
-        self.console.put_away()
+        if self.is_built("console"):
+            self.console.put_away()
         self._layers.setCurrentIndex(1)
         self.sign_in.ask(name)
 
@@ -139,7 +125,8 @@ class MainWindow(QWidget):
         self._layers.setCurrentIndex(0)
         self._show_user()
         if not self.lock.unlock():
-            self.patients.leave_enrolment()
+            if self.is_built("patients"):
+                self.patients.leave_enrolment()
             self.show_today()
 
     def _show_user(self) -> None:

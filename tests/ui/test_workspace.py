@@ -126,3 +126,12 @@ def test_erasing_asks_for_the_code(page, store):
     type_in(question(page), Type_the_code="t1")
     click(question(page), "Erase")
     assert "No patients yet" in words(page)
+
+
+def test_help_checks_the_computer_and_saves_a_support_file(window, until, tmp_path):
+    click(window, "Help")
+    click(window, "Check this computer")
+    until(lambda: window.help.findings)
+    assert "SQLite, sound." in words(window)
+    window.help.save_support_file(tmp_path / "support.txt")
+    assert "Screens (warning)" in (tmp_path / "support.txt").read_text("utf-8")

@@ -1,0 +1,67 @@
+"""`clinic doctor`"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from clinic.cli.options import (
+    data_dir,
+    data_dir_option,
+    json_option,
+    needing_qt,
+    note,
+    open_store,
+    print_json,
+    print_table,
+)
+from clinic.errors import ClinicError
+
+if TYPE_CHECKING:
+    from clinic.sessions.doctor import State
+
+
+@click.command("doctor")
+@click.option(
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Also write a support file, which holds no patient data.",
+)
+@json_option
+@data_dir_option
+def command(output: Path | None, as_json: bool) -> None:
+    """Check this computer: versions, LSL, streams, sound, screens, disk and database."""
+    from clinic.sessions.doctor import examine, find, write_support_file
+
+    findings = examine(data_dir(), lambda: open_store(signed_in=False))
+    findings += [find("Audio", _audio), find("Screens", _screens)]
+    if as_json:
+        print_json([asdict(finding) for finding in findings])
+    else:
+        print_table(["Part", "State", "Found"], ([f.subject, f.state, f.text] for f in findings))
+    if output:
+        write_support_file(output, data_dir(), findings)
+        note(f"Wrote {output}")
+    if faults := [finding.subject for finding in findings if finding.state == "fault"]:
+        raise ClinicError(f"These need mending: {', '.join(faults)}.")
+
+
+def _audio() -> "tuple[State, str]":
+    with needing_qt():
+        from clinic.ui.help.equipment import audio
+
+    return audio()
+
+
+def _screens() -> "tuple[State, str]":
+    with needing_qt():
+        from clinic.ui.app import application
+        from clinic.ui.help.equipment import screens
+
+    try:
+        application()
+    except ClinicError:
+        return "warning", "There is no display, so only commands with --no-window can run."
+    return screens()

@@ -1,0 +1,1 @@
+"""Help: where things are, and a check of this computer."""

@@ -1,0 +1,88 @@
+"""Help."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from clinic.records.store import Store
+from clinic.sessions.doctor import Finding, examine, find, write_support_file
+from clinic.ui.help.equipment import audio, screens
+from clinic.ui.tasks import in_background
+from clinic.ui.widgets import Notice, Scroller, button, card, column, label, row
+
+_STEPS = (
+    "1. Enrol the patient, with their consent, and book a course.\n"
+    "2. On the day, switch the amplifier on and start its LSL connector.\n"
+    "3. Press Start beside the patient on Today, and see that every electrode is good.\n"
+    "4. Press Start again. There is no calibration.\n"
+    "5. Follow the course under Progress, and export it as a PDF."
+)
+_KEYS = (
+    "On the patient's display: Esc stops, Space pauses and resumes, Enter skips a rest, and F11 "
+    "fills the screen. Ctrl with a digit opens each screen of the side bar."
+)
+_BADGES = {"ok": ("Good", "badge"), "warning": ("Look", "caution"), "fault": ("Fault", "caution")}
+
+
+class HelpScreen(QWidget):
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store, self._list, self.notice = store, Scroller(), Notice()
+        self.findings: list[Finding] = []
+        self._check = button("Check this computer", self._examine, "primary")
+        self._save = button("Save a support file…", self._choose_file)
+        self._save.setEnabled(False)
+        guide = column(
+            label("From enrolment to report", "heading"),
+            label(_STEPS, wrap=True),
+            label("Keys", "heading"),
+            label(_KEYS, wrap=True),
+            None,
+        )
+        head = row(label("This computer", "heading"), None, self._save, self._check)
+        advice = "Checks the amplifier's stream, sound, screens, disk and database."
+        self._list.fill(
+            label(f"{advice} The support file holds no patient data.", "muted", wrap=True)
+        )
+        doctor = column(head, self.notice, (self._list, 1))
+        body = row((card(guide), 2), (card(doctor), 3), spacing=12)
+        self.setLayout(column(label("Help", "title"), (body, 1), spacing=16))
+
+    def refresh(self) -> None:
+        self.notice.say()
+
+    def save_support_file(self, path: Path) -> None:
+        with self.notice.catching():
+            write_support_file(path, self._store.folder, self.findings)
+            self.notice.say(f"Saved {path}. It is plain text, which you can read before sending.")
+
+    def _examine(self) -> None:
+        store, monitors = self._store, find("Screens", screens)
+        self._check.setEnabled(False)
+        self.notice.say("Checking…")
+        in_background(
+            self,
+            lambda: [*examine(store.folder, lambda: store), find("Audio", audio), monitors],
+            self._show,
+            self.notice.fail,
+        )
+
+    def _show(self, findings: list[Finding]) -> None:
+        self.findings = findings
+        self.notice.say()
+        for control in (self._check, self._save):
+            control.setEnabled(True)
+        self._list.fill(
+            *(
+                row(
+                    (column(label(f.subject, "small"), label(f.text, wrap=True), spacing=0), 1),
+                    label(*_BADGES[f.state]),
+                )
+                for f in findings
+            )
+        )
+
+    def _choose_file(self) -> None:
+        suggested = "bci-clinic-support.txt"
+        if name := QFileDialog.getSaveFileName(self, "Save", suggested, "Text (*.txt)")[0]:
+            self.save_support_file(Path(name))
