@@ -2,6 +2,7 @@
 
     python installer/start.py demo
     python installer/start.py test [PYTEST ARGS]
+    python installer/start.py bundle
 
 Only the standard library is used, and only syntax that Python 3.6 can read, so that an old Python
 gets as far as the message below. All that is said here goes to standard error.
@@ -86,7 +87,7 @@ def say(text: str) -> None:
 def command_of(arguments: Sequence[str]) -> str:
     """Give the command's name, or nothing when the app is to open."""
     for before, word in zip(["", *arguments], arguments, strict=False):
-        if not word.startswith("-") and before != "--data-dir":
+        if not word.startswith("-") and before not in ("--data-dir", "--user"):
             return word
     return ""
 
@@ -101,7 +102,7 @@ def libraries_for(arguments: Sequence[str], environ: Mapping[str, str]) -> dict[
         usual = "wayland" if environ.get("WAYLAND_DISPLAY") else environ.get("DISPLAY") and "xcb"
         platform = (environ.get("QT_QPA_PLATFORM") or usual or "").split(";")[0]
         return DRAWING | WINDOWS_ON.get(platform, {})
-    return DRAWING if command in ("demo", "report", "test") else {}
+    return DRAWING if command in ("demo", "report", "cohort", "test", "bundle") else {}
 
 
 def can_load(library: str) -> bool:
@@ -232,6 +233,8 @@ def install(tools: bool) -> None:
 def command_line(arguments: Sequence[str]) -> list[str]:
     # -P keeps the caller's folder off the import path: it may well hold one called `clinic`.
     python = [str(PYTHON), "-P", "-m"]
+    if list(arguments[:1]) == ["bundle"]:
+        return [str(PYTHON), "-P", str(ROOT / "installer" / "bundle.py")]
     if list(arguments[:1]) != ["test"]:
         return [*python, "clinic", *arguments]
     chosen = any(os.path.exists(word.partition("::")[0]) for word in arguments[1:])  # noqa: PTH110
@@ -248,7 +251,7 @@ def hand_over(command: list[str]) -> int:
 
 
 def main(arguments: Sequence[str]) -> int:
-    tools = list(arguments[:1]) == ["test"]
+    tools = list(arguments[:1]) in (["test"], ["bundle"])
     try:
         ready = is_ready(tools)
         if sys.platform == "linux":

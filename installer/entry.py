@@ -1,0 +1,5 @@
+"""Where the bundle's programs begin."""
+
+from clinic.cli import main
+
+main()
