@@ -26,6 +26,14 @@ from clinic.sessions.rehearsal import STREAM_NAME, rehearse_session
 
 FEATURED = "SIM-01"
 _RUNS = 3
+# How each protocol's tables are changed, so that a session can be watched to its end.
+_SHORTER: dict[str, dict[str, dict[str, float]]] = {
+    "grasp": {"course": {"runs": _RUNS}},
+    "reach": {
+        "course": {"trials": 6},
+        "timing": {"switch_runs": 2, "imagery_runs": 2, "imagery_trials": 6, "quiet_s": 1},
+    },
+}
 # Made up, as the patient is: the featured one's scores on the days of these sessions.
 _SCORES = {"fugl-meyer": {1: 28, 4: 30, 7: 33}, "arat": {1: 17, 4: 18, 7: 20}}
 
@@ -40,20 +48,24 @@ class _Example:
     hour: int
     erd: float
     gain: float
+    protocol: str = "grasp"
 
 
 _EXAMPLES = {
     FEATURED: _Example("A", "right", 7, 9, 0.35, 0.03),
     "SIM-02": _Example("B", "left", 3, 11, 0.35, 0.0),
     "SIM-03": _Example("C", "right", 0, 14, 0.45, 0.0),
+    "SIM-04": _Example("D", "right", 3, 15, 0.45, 0.0, "reach"),
 }
 
 
-def demo_protocol() -> Protocol:
-    """The grasp protocol with short sessions, so that one can be watched to its end."""
-    grasp = load_protocol("grasp")
-    plan = grasp.course.model_copy(update={"runs": _RUNS, "rest_between_runs_s": 20.0})
-    return grasp.model_copy(update={"name": "grasp-short", "course": plan})
+def demo_protocol(name: str = "grasp") -> Protocol:
+    """A built-in protocol with short sessions."""
+    table = load_protocol(name).model_dump(mode="json") | {"name": f"{name}-short"}
+    table["course"]["rest_between_runs_s"] = 20
+    for part, changes in _SHORTER[name].items():
+        table[part] |= changes
+    return Protocol.model_validate(table)
 
 
 def person_for(visit: Visit) -> Person:
@@ -96,7 +108,7 @@ def open_demo(data_dir: Path, progress: Callable[[int, int], None]) -> Store:
 
 
 def _build(folder: Path, progress: Callable[[int, int], None]) -> None:
-    done, total = 0, _RUNS * sum(example.sessions_done for example in _EXAMPLES.values())
+    done, total = 0, sum(map(_runs_done, _EXAMPLES.values()))
     progress(done, total)
 
     def after_run() -> None:
@@ -115,13 +127,19 @@ def _build(folder: Path, progress: Callable[[int, int], None]) -> None:
             start, at = days[example.sessions_done], time(example.hour)
             now = datetime.combine(start, at, store.zone).astimezone(UTC)
             enrol(store, _patient(code, example, start))
-            book_course(store, code, demo_protocol(), start, weekdays, at)
+            book_course(store, code, demo_protocol(example.protocol), start, weekdays, at)
             for number, day in enumerate(days[example.sessions_done : 0 : -1], 1):
                 now = datetime.combine(day, at, store.zone).astimezone(UTC)
                 rehearse_session(store, code, person_for, after_run)
                 for scale, scores in _SCORES.items():
                     if code == FEATURED and number in scores:
                         add_score(store, code, ScaleScore(scale, day, str(scores[number])))
+
+
+def _runs_done(example: _Example) -> int:
+    protocol = demo_protocol(example.protocol)
+    adaptive = protocol.course.adaptive_sessions
+    return sum(protocol.runs_in(n in adaptive) for n in range(1, example.sessions_done + 1))
 
 
 def _patient(code: str, example: _Example, start: date) -> Patient:
