@@ -101,7 +101,8 @@ def test_a_doubtful_code_page_is_refused_with_the_option(desk, file):
 
 def test_every_mistake_is_named_and_nobody_is_imported(desk, file):
     desk.ok("patient", "add", "P1", "--name", "Ada", "--hand", "left")
-    rows = "A,a,l,\n\np1,b,l,\na,c,l,\nD,,l,\nE,e,up,\nF,f,l,2999-01-01\nG,Lee, Bo,l,1950-01-01\n1.2E+11,h,l"
+    rows = "A,a,l,\n\np1,b,l,\na,c,l,\nD,,l,\nE,e,up,\n"
+    rows += "F,f,l,2999-01-01\nG,Lee, Bo,l,1950-01-01\n1.2E+11,h,l"
     faults = desk.refused("patient", "import", file(HEAD + rows)).splitlines()[1:]
     assert [fault[:15] for fault in faults] == [
         f"Row {row}, column {column}"[:15] for row, column in enumerate("AABCDEA", 4)

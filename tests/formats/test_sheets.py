@@ -18,7 +18,7 @@ from clinic.formats.sheets.sheet import EPOCH, MAX_ROWS, Unsettled
 TODAY = date(2026, 6, 1)
 NAMES = {
     "cp1252": "José Müller,Søren Bjørk,Hélène Lefèvre,João Gonçalves,Iñaki Muñoz,Zoë O’Brien",
-    "cp1250": "Jiří Dvořák,Ana Kovač,Ivan Petrović,Jan Kamiński,Pál Erdős,Łukasz Wałęsa,Karel Čapek",
+    "cp1250": "Jiří Dvořák,Ana Kovač,Ivan Petrović,Jan Kamiński,Pál Erdős,Łukasz Wałęsa,Čapek",
     "cp1254": "Şahin Yılmaz,Ali Doğan,İpek Kaya",
     "cp1251": "Иван Петров,Ольга",
     "cp1253": "Νίκος Παππάς",

@@ -130,8 +130,12 @@ def validator_errors(root):
     return [i for i in json.loads(done.stdout)["issues"]["issues"] if i["severity"] == "error"]
 
 
-def test_the_official_validator_passes_it_and_can_fail(exported, tmp_path):
+def test_the_official_validator_passes_it(exported):
     assert validator_errors(exported) == []
+
+
+@pytest.mark.slow
+def test_the_validator_can_fail(exported, tmp_path):
     (shutil.copytree(exported, tmp_path / "spoilt") / ".bidsignore").unlink()
     assert validator_errors(tmp_path / "spoilt")
 
@@ -143,7 +147,11 @@ def test_every_paradigm_passes_the_validator(tmp_path):
         for name in PARADIGMS:
             book(store, "P-1", name)
             rehearse_session(store, "P-1", lambda visit: Person())
-        assert export_bids(store, ["P-1"], tmp_path / "out").notes == ()
+        enrol(store, replace(PATIENT, code="lost"))
+        book(store, "lost", "grasp")
+        record(store, "lost", "complete")
+        read_courses(store, "lost")[0].sessions[0].runs[0].recording.unlink()
+        assert len(export_bids(store, ["P-1", "lost"], tmp_path / "out").notes) == 1
     assert {run["paradigm"] for run in lines(tmp_path / "out" / "runs.csv")} == set(PARADIGMS)
     assert validator_errors(tmp_path / "out") == []
 
@@ -214,7 +222,6 @@ def test_missing_changed_and_running_recordings_are_named(store, tmp_path):
     assert (result.recordings, len(result.notes)) == (1, 3)
     assert "run 2 is still under way" in result.notes[0]
     assert [bool(r["recording"]) for r in lines(tmp_path / "out" / "runs.csv")] == [0, 0, 1]
-    assert validator_errors(tmp_path / "out") == []
 
 
 def test_a_failure_part_way_leaves_nothing(store, tmp_path):

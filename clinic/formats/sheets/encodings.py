@@ -36,9 +36,10 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
-# In the middle of a small-letter word, each of these is another code page's letter.
+# Anywhere else in a word, each of these is another code page's letter.
 _PUNCTUATION = re.compile(
-    r"(?<![a-z])[–—’‘“”„«»…°€·\xa0\u3000\u30fb\u060c]|[–—’”»…°\xa0](?![a-z])|’s\b"  # noqa: RUF001
+    r"(?<![A-Za-z])[–—’\u2018“”„«»…°€·\xa0\u3000\u30fb\u060c]"
+    r"|[–—’](?=[A-Z])|[”»\xa0](?![a-z])|’s\b"
 )
 # Letters where Western languages put them. The same bytes elsewhere, as in Kovaè, Kamiñski and
 # Yýlmaz, are Central European or Turkish letters.

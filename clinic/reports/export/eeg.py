@@ -1,6 +1,7 @@
 """One run as BrainVision files and their sidecars. Nothing is copied from the XDF's headers."""
 
 import json
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -54,7 +55,8 @@ def write_run(root: Path, shared: SharedRun, loaded: Loaded) -> str:
         datatype="eeg",
         root=root,
     )
-    with mne.use_log_level("error"):
+    with mne.use_log_level("error"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Encountered unsupported non-voltage")  # a counter's
         raw = _raw(loaded.recording)
         raw.set_meas_date(shared.started_at)
         raw.set_annotations(_annotations(loaded))
