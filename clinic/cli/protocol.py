@@ -1,5 +1,8 @@
 """`clinic protocol`"""
 
+import io
+import sys
+
 import click
 
 from clinic.cli.options import data_dir_option, json_option, open_store, print_json, print_table
@@ -34,7 +37,9 @@ def command(name: str | None, save: bool, delete: bool, as_json: bool) -> None:
     elif as_json:
         print_json(protocol.model_dump(mode="json"))
     elif is_saved:
-        click.echo(protocols.as_toml(protocol).encode(), nl=False)  # TOML is UTF-8 everywhere
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")  # as TOML must be, once it is sent to a file
+        click.echo(protocols.as_toml(protocol), nl=False)
     elif name in built_in_names():
         click.echo(protocol_path(name).read_text(encoding="utf-8"), nl=False)
     else:

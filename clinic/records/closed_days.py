@@ -76,7 +76,7 @@ def shift_off_closed_days(store: Store, first: date, last: date) -> Shifted:
                 try:
                     shift_from(store, db, session, change)
                 except Clash as clash:
-                    stuck.append(f"{session.course.patient.code} was not shifted. {clash}")
+                    stuck.append(f"{session.course.patient.code} was not shifted. {clash.fact}")
                 else:
                     del waiting[key]
             if len(waiting) == left:

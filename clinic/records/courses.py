@@ -262,8 +262,8 @@ def _free_slots(
         else:
             return slots
     raise Clash(
-        f"No time from {USUAL_TIME:%H:%M} on is free on all of those days. "
-        "Give an earlier time, or choose other days or another room."
+        f"No time from {USUAL_TIME:%H:%M} on is free on all of those days.",
+        "Give an earlier time, or choose other days or another room.",
     )
 
 

@@ -42,6 +42,8 @@ def export_calendar(
 def _check_target(path: Path) -> None:
     if not path.parent.is_dir():
         raise ClinicError(f"There is no folder {path.parent}.")
+    if path.exists() and not path.is_file():
+        raise ClinicError(f"{path} is not a file. Give another name.")
     if path.exists():
         with path.open("rb") as file:
             if file.read(len(_START)) not in (_START, b""):

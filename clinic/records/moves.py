@@ -25,7 +25,7 @@ from clinic.records.courses import (
     session_row,
 )
 from clinic.records.rooms import room_id
-from clinic.records.slots import Slot, closed_dates, holders, open_days, refuse_clashes
+from clinic.records.slots import Clash, Slot, closed_dates, holders, open_days, refuse_clashes
 from clinic.records.store import Store
 from clinic.records.tables import CourseChangeRow, CourseRow, SessionRow
 from clinic.records.text import one_line
@@ -142,7 +142,10 @@ def restore_session(store: Store, which: Which) -> None:
                 f"The course has gone on past session {session.number}. Add a session instead."
             )
         _refuse_closed(store, db, Slot.of(session))
-        _check(store, db, course, [Slot.of(session)], [])
+        try:
+            _check(store, db, course, [Slot.of(session)], [])
+        except Clash as clash:
+            raise Clash(clash.fact, "Add a session instead.") from clash
         session.status, session.comment = "planned", ""
         _put_in_order(course)
 

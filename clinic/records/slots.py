@@ -20,6 +20,10 @@ LONGEST_MINUTES = 720  # bounds how far back the search for a clash must look
 class Clash(ClinicError):
     """The room or the patient is taken at that time."""
 
+    def __init__(self, fact: str, advice: str = "Choose another time.") -> None:
+        super().__init__(f"{fact} {advice}")
+        self.fact = fact
+
 
 @dataclass(frozen=True)
 class Slot:
@@ -101,12 +105,13 @@ def refuse_clashes(
             if session.course_id in own:
                 raise Clash(
                     f"{session.course.patient.code} already has session {session.number} of course "
-                    f"{session.course.number} on {_span(other, zone)}. Choose another time."
+                    f"{session.course.number} on {_span(other, zone)}."
                 )
             if session.room and other.room_id == slot.room_id:
                 raise Clash(
                     f"{session.room.name} is taken by {session.course.patient.code} on "
-                    f"{_span(other, zone)}. Choose another time or room."
+                    f"{_span(other, zone)}.",
+                    "Choose another time or room.",
                 )
 
 

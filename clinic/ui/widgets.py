@@ -182,6 +182,7 @@ class Notice(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(True)
         self.setMinimumWidth(40)
+        self.setProperty("role", "notice")  # padding is worked out only when first shown
         self.hide()
 
     def say(self, text: str = "", role: str = "notice") -> None:

@@ -83,7 +83,11 @@ class Changes:
 
         fields = form(("First day", first), ("Last day", last), ("Reason", reason))
         self._ask(
-            "Close the clinic", "No session can be booked on a closed day.", "Close", act, fields
+            "Close the clinic",
+            "No session can be booked on a closed day.",
+            "Close the clinic",
+            act,
+            fields,
         )
 
     def reopen(self, day: date) -> None:
@@ -121,9 +125,9 @@ class Changes:
             self._done(f"Shifted {wording.counted(shifted.courses, 'course')}.", None)
             if shifted.stuck:
                 reasons = table(["Why"], [[reason] for reason in shifted.stuck], most_rows=8)
-                reasons.setMinimumWidth(900)
                 text = "They are still booked on a closed day. Move them one by one."
-                tell(self._screen.window(), "Some courses could not be shifted", text, reasons)
+                told = tell(self._screen.window(), "Some could not be shifted", text, reasons)
+                told.setMinimumWidth(820)
 
         rows = [[f"{e.when:%a %d %b %H:%M}", e.room or "", e.code, e.name] for e in booked]
         self._ask(

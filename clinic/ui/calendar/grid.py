@@ -156,7 +156,6 @@ class Grid(QTableView):
             head.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
             head.setTextElideMode(Qt.TextElideMode.ElideRight)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.verticalHeader().setFixedWidth(104)
         self.selectionModel().currentChanged.connect(lambda: self.chosen.emit())
 
     @property
@@ -168,6 +167,8 @@ class Grid(QTableView):
         self._model.sheet = sheet
         self._model.endResetModel()
         side, mode = self.verticalHeader(), QHeaderView.ResizeMode
+        widths = (side.fontMetrics().horizontalAdvance(name) for name in set(sheet.row_names))
+        side.setFixedWidth(min(170, max(widths, default=0) + 24))
         side.setVisible(bool(sheet.row_names))
         side.setSectionResizeMode(mode.Fixed if sheet.row_px else mode.Stretch)
         if sheet.row_px:

@@ -22,7 +22,8 @@ def week_sheet(
     empty = [Cell(each, closed=each in closed) for each in days]
     names, rows = [], []
     for room, by_day in (bands or {None: {}}).items():
-        for line in range(max([2, *map(len, by_day.values())])):
+        # The spare line leaves a place to choose the day itself, however full it is.
+        for line in range(max([1, *map(len, by_day.values())]) + 1):
             names.append("" if line else room or NO_ROOM)
             rows.append(list(empty))
             for cell_number, each in enumerate(days):
@@ -71,5 +72,10 @@ def _day_lines(found: Sequence[Entry]) -> list[str]:
         return [
             f"{e.when:%H:%M} {e.code}  {note}".strip() for e, note in zip(found, notes, strict=True)
         ]
-    counts = Counter(entry.room or NO_ROOM for entry in found)
-    return [f"{room}: {counted(number, 'session')}" for room, number in sorted(counts.items())]
+    counts = Counter(entry.room for entry in found)
+    if set(counts) == {None}:
+        return [counted(len(found), "session")]
+    return [
+        f"{number} in {room}" if room else f"{number} with no room"
+        for room, number in counts.most_common()
+    ]

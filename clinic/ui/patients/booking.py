@@ -124,8 +124,7 @@ class BookingForm(QWidget):
             adaptive = ", ".join(str(n) for n in plan.adaptive_sessions if n <= plan.sessions)
             lines = [
                 protocol.description,
-                f"{wording.counted(plan.sessions, 'session')} of about "
-                f"{max(1, round(protocol.session_s / 60))} minutes, from {wording.day(times[0])} "
+                f"{wording.counted(plan.sessions, 'session')}, from {wording.day(times[0])} "
                 f"to {wording.day(times[-1])}.",
                 f"Adaptive sessions: {adaptive}.",
             ]

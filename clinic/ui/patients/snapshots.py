@@ -13,7 +13,6 @@ from clinic.ui.widgets import label, table
 def show_snapshots(parent: QWidget, store: Store, course: Course) -> None:
     descents = lineage(store, course.patient.code, course.number)
     rows = table(snapshots.COLUMNS, list(map(snapshots.cells, reversed(descents))), most_rows=12)
-    rows.setMinimumWidth(980)
     rows.setAccessibleName("Snapshots, newest first")
     origin = wording.origin_label(course.origins)
     tell(
@@ -24,4 +23,4 @@ def show_snapshots(parent: QWidget, store: Store, course: Course) -> None:
         "began from it and went on learning.",
         *([label(origin, "caution")] if origin else []),
         rows,
-    )
+    ).setMinimumWidth(1040)

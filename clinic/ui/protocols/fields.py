@@ -55,6 +55,7 @@ class SettingsForm(QWidget):
     def _field(self, info: FieldInfo, value: Any) -> QWidget:
         if isinstance(value, bool):
             tick = QCheckBox()
+            tick.setMinimumHeight(32)
             tick.setChecked(value)
             tick.toggled.connect(self.changed)
             return tick

@@ -92,9 +92,10 @@ class ProtocolsScreen(QWidget):
 
 
 def _summary(protocol: Protocol) -> str:
-    plan, minutes = protocol.course, max(1, round(protocol.session_s / 60))
+    plan = protocol.course
+    lengths = sorted({max(1, round(protocol.length_s(adapts) / 60)) for adapts in (True, False)})
     adaptive = sum(number <= plan.sessions for number in set(plan.adaptive_sessions))
     return (
-        f"{wording.counted(plan.sessions, 'session')} of about {wording.counted(minutes, 'minute')}"
-        f", {adaptive} of them adaptive. Decoder: {protocol.decoder.name}."
+        f"{wording.counted(plan.sessions, 'session')} of about {' to '.join(map(str, lengths))} "
+        f"min, {adaptive} of them adaptive. Decoder: {protocol.decoder.name}."
     )
