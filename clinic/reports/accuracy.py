@@ -103,8 +103,8 @@ def by_session(course: Course) -> Chart:
     return session_chart(
         course,
         "Accuracy by session",
-        "The share of decisions that matched the cue, each cue weighing the same, with its 95% "
-        f"interval. Guessing beats the chance line in at most {SIGNIFICANCE:.0%} of sessions.",
+        "The share of decisions that matched the cue, with its 95% interval. Guessing beats the "
+        f"chance line in at most {SIGNIFICANCE:.0%} of sessions.",
         AXIS,
         [
             Series("Session", points(course, estimate, 100)),
@@ -183,7 +183,7 @@ def _quality(course: Course) -> Chart:
         "and is not scored.",
         Axis(unit="%", covers=(0, 20)),
         [
-            Series("Artefacts", points(course, lambda s: s.score.artefact_share, 100), "bars"),
-            Series("Void trials", void, "bars", 1),
+            Series("Artefacts", points(course, lambda s: s.score.artefact_share, 100)),
+            Series("Void trials", void, tone=1),
         ],
     )

@@ -6,6 +6,7 @@ from statistics import fmean
 from clinic.records.history import Course, CourseSession
 from clinic.records.summaries import Summary
 from clinic.reports import statistics, wording
+from clinic.reports.accuracy import frozen_slope
 from clinic.reports.by_session import held
 from clinic.reports.figures import Table
 
@@ -16,10 +17,14 @@ def change_table(course: Course, figures: Sequence[tuple[str, Figure]]) -> Table
     """Each figure is in percent or in points."""
     sessions = held(course)
     rows = [_row(name, figure, sessions) for name, figure in figures]
+    if frozen := frozen_slope(course):
+        only = ["Accuracy, frozen days", wording.with_interval(frozen), *[wording.NOTHING] * 4]
+        rows.insert(0, only)
     return Table(
         "Change over the course",
-        "In points, with 95% intervals. The slope takes one value from every session, adaptive "
-        "ones too. First and latest are means of runs, and their difference needs three in each. "
+        "In points, with 95% intervals. A slope takes one value a session, adaptive ones too "
+        "unless it says so. "
+        "First and latest are means of runs, and their difference needs three in each. "
         "It compares those two days only, and cannot tell a lasting change from a good day.",
         ("Figure", "Slope a session", "First", "Latest", "Difference", "Effect size, Hedges’ g"),
         list(filter(None, rows)),

@@ -87,9 +87,9 @@ def methods_note(course: Course) -> list[str]:
     decoder = course.protocol.decoder
     aligned = "on" if getattr(decoder.settings, "alignment", False) else "off"
     note = [
-        f"Protocol {course.protocol.name}, decoder {decoder.name}, daily alignment {aligned}, "
-        f"BCI Clinic {__version__}. In an adaptive session the decoder learns from each trial "
-        "after it has been scored; in a frozen one it learns nothing. "
+        f"Protocol {course.protocol.name}, decoder {decoder.name}, daily alignment {aligned}. "
+        f"Reported by BCI Clinic {__version__}. In an adaptive session the decoder learns from "
+        "each trial after it has been scored; in a frozen one it learns nothing. "
         f"{sections_of(course.protocol.paradigm).method}".strip()
     ]
     for snapshot in (snapshot for snapshot in course.snapshots if snapshot.in_use):

@@ -53,8 +53,8 @@ def time_frequency_maps(course: Course, sessions: Mapping[int, Sequence[Trial]])
     ]
     return Panels(
         "Time and frequency",
-        "The change of power from rest through the average trial, all on one colour scale. "
-        "Desynchronisation is a dark band, near 10 Hz (mu) and 20 Hz (beta).",
+        "The change of power from rest through the average trial, on one colour scale. "
+        "ERD is a dark band near 10 Hz (mu) or 20 Hz (beta).",
         list(filter(None, maps)),
     )
 

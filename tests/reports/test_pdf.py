@@ -1,104 +1,166 @@
 import shutil
 import subprocess
 import unicodedata
-from datetime import UTC, date, datetime, timedelta
-from pathlib import Path
+from dataclasses import replace
+from datetime import date, timedelta
 
 import pytest
+from PIL import Image
 from pypdf import PdfReader
 
 from clinic.errors import ClinicError
-from clinic.paradigms.library import load_protocol
-from clinic.paradigms.scoring import Rhythm, Score, Tally
-from clinic.records.history import Course, CourseSession, PastRun
-from clinic.records.patients import Patient
-from clinic.records.summaries import Summary
-from clinic.reports import trends
+from clinic.records.adverse_events import AdverseEvent, report_event
+from clinic.records.history import Change
+from clinic.records.letterhead import read_letterhead, set_logo
+from clinic.records.patients import Patient, enrol
+from clinic.records.scales import ScaleScore, add_score
+from clinic.records.settings import change_settings
+from clinic.records.store import Store
+from clinic.reports.cohort import cohort_report
+from clinic.reports.course_report import course_report, session_report
 from clinic.reports.drawing.pages import can_print
-from clinic.reports.drawing.pdf import write_report
-
-TODAY = date(2026, 3, 2)
-
-
-def run(number, rest_right, imagery_right, status="complete", origin="live"):
-    tallies = {
-        "rest": Tally(50, rest_right, 0, 5, 3),
-        "imagery": Tally(100, imagery_right, 0, 10, 7),
-    }
-    summary = Summary(Score(tallies), Rhythm((10.0,), (6.0,)), Rhythm((4.0,), (5.0,)), 5)
-    return PastRun(
-        number, number, status, origin, Path(), None, "ab" * 32, summary, None, None, None
-    )
+from clinic.reports.drawing.pdf import export_report
+from clinic.reports.sections import sections_of
+from tests.reports.made_up import START, course, run, scoring
 
 
-def course(sessions, name="Test patient"):
-    """`sessions` holds each one's runs."""
-    start = datetime(2026, 1, 5, 10, tzinfo=UTC)
-    held = tuple(
-        CourseSession(
-            n,
-            start + timedelta(n),
-            "done" if runs else "planned",
-            "adaptive" if n < 3 else "frozen",
-            tuple(runs),
-        )
-        for n, runs in enumerate(sessions, 1)
-    )
-    return Course(
-        Patient("T1", name, "left"), 1, load_protocol("grasp"), "left", None, held, (), ()
-    )
+@pytest.fixture
+def store(qapp, tmp_path):
+    with Store(tmp_path / "data", clock=lambda: START + timedelta(200)) as opened:
+        enrol(opened, Patient("T1", "Test patient", "left"))
+        yield opened
 
 
-def pages(made, folder):
-    write_report(made, folder / "report.pdf", TODAY)
-    return [
-        " ".join(page.extract_text().split()) for page in PdfReader(folder / "report.pdf").pages
-    ]
+@pytest.fixture
+def pdf(tmp_path):
+    return tmp_path / "report.pdf"
 
 
-def test_trends_are_balanced_and_pooled_over_runs():
-    made = course([[run(1, 50, 0), run(2, 40, 80)], []])
-    chance, runs, sessions = trends.accuracy_chart(made).series
-    assert [y for _, y in runs.points] == pytest.approx([50, 80])
-    assert sessions.points == ((1, pytest.approx(65)),)
-    assert 50 < chance.points[0][1] < 70
-    erd = trends.erd_chart(made)
-    assert "C4" in erd.title
-    assert [series.points for series in erd.series] == [((1, -40),), ((1, 25),)]
+@pytest.fixture
+def pages(store, pdf):
+    def write(report):
+        export_report(store, report, pdf)
+        return [" ".join(page.extract_text().split()) for page in PdfReader(pdf).pages]
+
+    return write
 
 
-@pytest.mark.parametrize("done", [0, 1, 100])
-def test_every_session_is_listed_and_pages_are_counted(qapp, tmp_path, done):
-    runs = [run(number, 40, 80) for number in range(1, 13)]
-    text = pages(course([runs] * done + [[]]), tmp_path)
+@pytest.mark.parametrize("done", [0, 1, 10, 100])
+def test_every_session_is_listed_and_pages_are_counted(store, pages, pdf, done):
+    text = pages(course_report(store, scoring(*[0.8] * done, runs=3)))
     assert " ".join(text).count("abababab") == done
-    assert ("No results yet" in text[0]) == (done == 0)
+    assert {0: "No results yet", 1: "needs 4 frozen"}.get(done, "No clear change") in text[0]
     assert f"Page {len(text)} of {len(text)}" in text[-1]
+    assert "Signature" in text[-1]
+    assert not any(page.images for page in PdfReader(pdf).pages)
 
 
-def test_replayed_data_is_named_on_every_page_and_an_interruption_is_told(qapp, tmp_path):
-    text = pages(course([[run(1, 40, 80, "interrupted", "replayed")]]), tmp_path)
+def test_replayed_missed_and_interrupted_sessions_are_told(store, pages):
+    made = course(
+        ["missed", [run(status="interrupted", origin="replayed")], "cancelled", "planned"]
+    )
+    text = pages(course_report(store, made))
     assert all("Replayed data" in page for page in text)
-    assert "Session 1, run 1 was interrupted after 5 trials" in text[-1]
-    assert "Replayed" not in " ".join(pages(course([[run(1, 40, 80)]]), tmp_path))
+    assert "1 of 4 5 trials, 1 missed, 1 cancelled, 1 overdue" in text[0]
+    assert "Session 2, run 1 was interrupted after 5 trials" in " ".join(text)
+
+
+def test_a_paradigm_with_no_sections_gets_the_common_pages(store, pages, monkeypatch):
+    for user in ("course_report", "listing"):
+        monkeypatch.setattr(f"clinic.reports.{user}.sections_of", lambda _: sections_of("new-one"))
+    text = " ".join(pages(course_report(store, scoring(0.7, 0.8))))
+    assert "Accuracy by session" in text
+    assert "ERD" not in text
+
+
+def test_the_code_only_version_holds_nothing_that_was_typed(store, pages):
+    event = AdverseEvent(START.date(), "Secret headache", "mild", True, "possible")
+    report_event(store, "T1", event)
+    for day, score in ((0, "2"), (1, "1+")):
+        add_score(store, "T1", ScaleScore("ashworth", START.date() + timedelta(day), score))
+    runs = [replace(run(), override="Secret electrode")]
+    made = course(
+        [runs], name="Secret name", diagnosis="Secret stroke", birth_date=date(1951, 2, 3)
+    )
+    made = replace(
+        made,
+        comment="Secret comment",
+        changes=(Change(START, "Made adaptive", "Secret reason"),),
+        sessions=(replace(made.sessions[0], comment="Secret note", fatigue=7),),
+    )
+    full = " ".join(pages(course_report(store, made)))
+    assert (full.count("Secret"), "1951" in full) == (7, True)
+    for report in (course_report(store, made, True), session_report(store, made, 1, True)):
+        text = " ".join(pages(report))
+        assert ("Secret" in text, "1951" in text) == (False, False)
+        assert "1, 1 serious" in text
+        assert "7 of 10" in text
+
+
+def test_long_texts_run_on_and_lose_no_word(store, pages):
+    report_event(store, "T1", AdverseEvent(START.date(), "ache " * 1000, "mild", False, "unlikely"))
+    made = replace(scoring(0.8, name="Name " * 40), comment="remark\n" * 150 + "x" * 3000)
+    change_settings(store, paper="letter")
+    text = " ".join(pages(course_report(store, made)))
+    assert [text.count(word) for word in ("ache", "Name", "remark")] == [1000, 40, 150]
+    assert text.count("x") >= 3000
+
+
+def test_a_session_fits_one_page_of_letter_under_the_letterhead(store, pages, pdf, tmp_path):
+    Image.new("RGB", (3000, 1000), "navy").save(tmp_path / "logo.jpg")
+    set_logo(store, tmp_path / "logo.jpg")
+    change_settings(store, paper="letter", clinic_name="North <b>wing</b>")
+    made = scoring(0.7, 0.8, runs=20)
+    noted = replace(made.sessions[1], comment="tired " * 300)
+    (text,) = pages(session_report(store, replace(made, sessions=(made.sessions[0], noted)), 2))
+    assert "North <b>wing</b>" in text
+    assert "80% 70% in session 1" in text
+    (page,) = PdfReader(pdf).pages
+    assert (page.mediabox.width, page.mediabox.height, len(page.images)) == (612, 792, 1)
+
+
+def test_a_bad_logo_is_refused_and_the_old_one_kept(store, tmp_path):
+    Image.new("RGB", (30, 10)).save(logo := tmp_path / "logo.png")
+    set_logo(store, logo)
+    kept = read_letterhead(store).logo
+    for content, fault in (
+        (kept[:60], "cannot be read"),
+        (b"", "cannot be read"),
+        (bytes(11_000_000), "10 MB"),
+    ):
+        logo.write_bytes(content)
+        with pytest.raises(ClinicError, match=fault):
+            set_logo(store, logo)
+    assert read_letterhead(store).logo == kept
+    set_logo(store, None)
+    assert read_letterhead(store).logo == b""
+
+
+def test_a_large_cohort_goes_on_over_pages(pages):
+    people = [scoring(0.6, *[0.7 + n / 100] * 11, runs=2) for n in range(14)]
+    text = " ".join(pages(cohort_report(people, "grasp")))
+    assert "Has accuracy changed? Higher" in text
+    assert text.count("Accuracy by run in the first session") == text.count("Everyone") == 2
 
 
 @pytest.mark.parametrize("name", ["<b>Test</b> &amp; fit", "试验病人", "Проба Δοκιμή", "بیمار"])
-def test_a_name_prints_as_typed(qapp, tmp_path, name):
+def test_a_name_and_a_comment_print_as_typed(store, pdf, name):
     if not shutil.which("pdftotext") or not can_print(name):
         pytest.skip("needs poppler's pdftotext and the Noto fonts")
-    assert write_report(course([[]], name), tmp_path / "report.pdf", TODAY) == []
-    text = subprocess.check_output(["pdftotext", tmp_path / "report.pdf", "-"], encoding="utf-8")
-    assert name in unicodedata.normalize("NFKC", text)
+    made = replace(course(["planned"], name=name), comment=name)
+    assert export_report(store, course_report(store, made), pdf) == []
+    text = subprocess.check_output(["pdftotext", pdf, "-"], encoding="utf-8")
+    assert unicodedata.normalize("NFKC", text).count(name) == 2
 
 
-def test_a_letter_with_no_font_is_warned_of(qapp, tmp_path):
-    (warning,) = write_report(course([[]], "Test \U0010fffd"), tmp_path / "report.pdf", TODAY)
+def test_a_letter_with_no_font_is_warned_of(store, pdf):
+    report = course_report(store, course(["planned"], name="Test \U0010fffd"))
+    (warning,) = export_report(store, report, pdf)
     assert "no font" in warning
 
 
-def test_a_place_that_cannot_be_written_is_refused_cleanly(qapp, tmp_path):
-    (tmp_path / "taken.pdf").mkdir()
+def test_a_place_that_cannot_be_written_is_refused_cleanly(store, pdf):
+    pdf.mkdir()
     with pytest.raises(ClinicError, match="cannot be saved"):
-        write_report(course([[]]), tmp_path / "taken.pdf", TODAY)
-    assert [path.name for path in tmp_path.iterdir()] == ["taken.pdf"]
+        export_report(store, course_report(store, course(["planned"])), pdf)
+    assert sorted(path.name for path in pdf.parent.iterdir()) == ["data", "report.pdf"]

@@ -4,7 +4,7 @@ from pypdf import PdfReader
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
 from clinic.records.history import read_course
-from clinic.ui.progress.screen import ChartView
+from clinic.ui.progress.report_view import ChartView
 from tests.ui.driving import buttons, click, pick, question, words
 
 NAME = "<b>Test</b> & 试验"
@@ -66,8 +66,8 @@ def test_from_enrolment_to_pdf(qtbot, window, store, until, simulator, protocol_
     ]
     assert len(course.snapshots) == 2
     assert second.snapshot == first.snapshot == course.snapshots[-1].sha256
-    accuracy, erd = (v.chart for v in window.progress.findChildren(ChartView) if v.isVisible())
-    assert [len(series.points) for series in accuracy.series + erd.series] == [2, 4, 2, 2, 2]
+    accuracy, *_ = (v.chart for v in window.progress.findChildren(ChartView) if v.isVisible())
+    assert [len(series.points) for series in accuracy.series] == [2, 2]
 
     click(window.progress, "Export PDF…")
     dialog = window.progress.findChild(QFileDialog)

@@ -11,7 +11,7 @@ from clinic.reports.drawing.charts import LEGEND_ROW, draw_legend, draw_plot
 from clinic.reports.drawing.ink import Ink, font
 from clinic.reports.figures import Chart, Panels, Scalp, TimeFrequency
 
-_CHART_HEIGHT = 212
+_CHART_HEIGHT = 200
 _PANEL_HEIGHTS = {Chart: 160, TimeFrequency: 150, Scalp: 200}
 _PANEL_TITLE = 17
 _FOOT = LEGEND_ROW + 8

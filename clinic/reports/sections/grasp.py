@@ -26,7 +26,7 @@ def _changes(course: Course) -> Table:
     return change_table(
         course,
         [
-            ("Accuracy", lambda s: s.score.accuracy and 100 * s.score.accuracy),
+            ("Accuracy, all days", lambda s: s.score.accuracy and 100 * s.score.accuracy),
             (f"Mu ERD, {site}", lambda s: s.mu.erd_percent),
             (f"Mu ERD, {mirrored(site)}", lambda s: s.same_side_mu.erd_percent),
             (f"Beta ERD, {site}", lambda s: s.beta.erd_percent),
