@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from clinic.errors import ClinicError
 from clinic.records import trail
-from clinic.records.archive import POOL, read_manifest
+from clinic.records.archive import POOL, pour, read_manifest
 from clinic.records.backup import SCRATCH, write_archive, writing_to
 from clinic.records.database import Progress, unwatched
 from clinic.records.settings import read_settings
@@ -53,6 +53,7 @@ def back_up_daily(store: Store, progress: Progress = unwatched) -> list[str]:
         path.parent.mkdir(mode=0o700, exist_ok=True)
         for left in path.parent.glob(f"{SCRATCH}*"):
             shutil.rmtree(left)
+        _drop_decayed(path.parent / POOL, store.today().toordinal(), progress)
         faults = write_archive(store, path, progress, pooled=True)
         _rotate([other for other in daily_backups(store) if other != path], path)
     with store.writing("Made the daily backup", need=None) as db:
@@ -62,6 +63,16 @@ def back_up_daily(store: Store, progress: Progress = unwatched) -> list[str]:
 
 def _todays(store: Store) -> Path:
     return daily_folder(store) / f"daily-{store.today()}.zip"
+
+
+def _drop_decayed(pool: Path, day: int, progress: Progress) -> None:
+    """Read back a share of the pool each day. What is dropped is then copied again."""
+    for copy in pool.glob("[0-9a-f]" * 64):
+        if int(copy.name, 16) % KEPT == day % KEPT:
+            with copy.open("rb") as file:
+                found = pour(file, None, copy.stat().st_size, lambda _: progress(0, 0))
+            if found.sha256 != copy.name:
+                copy.unlink()
 
 
 def _rotate(earlier: list[Path], latest: Path) -> None:

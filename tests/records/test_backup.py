@@ -294,6 +294,18 @@ def test_daily_backups_copy_each_recording_once_and_rotate(ward, store, tmp_path
 
 
 @pytest.mark.sqlite
+def test_a_pooled_recording_that_decays_is_copied_again(ward, store, monkeypatch):
+    monkeypatch.setattr(daily_backup, "KEPT", 2)
+    back_up_daily(store)
+    (pooled,) = (daily_folder(store) / POOL).iterdir()
+    pooled.write_bytes(b"XDF;")
+    for _ in range(2):
+        ward.wait(days=1)
+        back_up_daily(store)
+    assert pooled.read_bytes() == b"XDF:"
+
+
+@pytest.mark.sqlite
 def test_a_daily_folder_on_a_disk_that_is_away_is_an_error(store, tmp_path):
     change_settings(store, backup_folder=str(tmp_path / "unplugged"))
     with pytest.raises(ClinicError, match="cannot be written"):

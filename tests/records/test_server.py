@@ -5,6 +5,8 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from datetime import time
+from threading import Barrier
 
 import numpy as np
 import pytest
@@ -20,10 +22,12 @@ from clinic.records.claims import PatientBusy, claim
 from clinic.records.database import ServerAway
 from clinic.records.erasure import erase_patient
 from clinic.records.moving import move_to_server
-from clinic.records.patients import Patient, enrol, list_patients
+from clinic.records.patients import Patient, amend, enrol, list_patients
 from clinic.records.recovery import recover_claimed
+from clinic.records.rooms import add_room
 from clinic.records.runs import save_trial
 from clinic.records.settings import change_settings, read_settings
+from clinic.records.slots import Clash
 from clinic.records.spool import RunKeeper, spool_of
 from clinic.records.store import DATABASE, Store
 from clinic.records.tables import RunRow, TrialRow
@@ -70,6 +74,31 @@ def test_stations_that_write_at_once_keep_one_audit_chain(ward, other):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(add, range(24)))
     assert (len(read_audit(ward.store)), check(other.store).faults) == (24, [])
+
+
+def test_of_stations_that_book_one_room_at_once_just_one_gets_it(ward, other):
+    def attempt(number):
+        together.wait()
+        try:
+            (ward, other)[number % 2].book(f"P{number}", at=time(10), room="Blue")
+        except Clash:
+            return "clash"
+        return "booked"
+
+    together = Barrier(4)
+    add_room(ward.store, "Blue")
+    for number in range(4):
+        enrol(ward.store, Patient(f"P{number}", "Ada", "left"))
+    with ThreadPoolExecutor(4) as pool:
+        assert sorted(pool.map(attempt, range(4))) == ["booked", "clash", "clash", "clash"]
+
+
+def test_a_station_cannot_overwrite_anothers_edit(ward, other):
+    opened = enrol(ward.store, Patient("P1", "Ada", "left"))
+    amend(other.store, "P1", replace(opened, diagnosis="Stroke"))
+    with pytest.raises(ClinicError):
+        amend(ward.store, "P1", replace(opened, name="Ada Lee"))
+    assert list_patients(ward.store) == [replace(opened, diagnosis="Stroke")]
 
 
 def test_each_station_has_its_own_settings_and_all_share_the_clinics(ward, other):

@@ -106,8 +106,9 @@ def test_a_migration_follows_a_backup_and_may_alter_a_table_that_others_point_to
     ward, used, next_release, tmp_path
 ):
     before = copy_of(ward, tmp_path / "before")
+    recreate = "auto" if ward.url else "always"  # only SQLite has to rebuild a table to alter it
     migrations = next_release(
-        f"with op.batch_alter_table('patients', recreate='{'auto' if ward.url else 'always'}') as b:",
+        f"with op.batch_alter_table('patients', recreate='{recreate}') as b:",
         "    b.add_column(sa.Column('ward', sa.Text))",
     )
     for _ in range(2):
