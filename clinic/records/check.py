@@ -14,7 +14,7 @@ from clinic.records.database import Damaged, Progress, unwatched
 from clinic.records.recovery import recover
 from clinic.records.snapshots import load_snapshot
 from clinic.records.store import Store
-from clinic.records.tables import CourseRow, PatientRow, RunRow, SessionRow, SnapshotRow
+from clinic.records.tables import Base, CourseRow, PatientRow, RunRow, SessionRow, SnapshotRow
 
 
 @dataclass
@@ -47,6 +47,7 @@ def check_records(store: Store, progress: Progress = unwatched) -> Findings:
     findings = Findings()
     parts: tuple[Callable[[Session], Iterator[str]], ...] = (
         lambda db: store.database.faults(db.connection()),
+        lambda db: _row_faults(db, progress),
         chain_faults,
         lambda db: _snapshot_faults(db, findings, progress),
     )
@@ -66,6 +67,17 @@ def database_faults(store: Store) -> list[str]:
     """Check only the database's own structure, which takes no account."""
     with store.reading(need=None) as db:
         return list(store.database.faults(db.connection()))
+
+
+def _row_faults(db: Session, progress: Progress) -> Iterator[str]:
+    """A database may be sound in its structure, and yet hold a garbled date or JSON."""
+    for table in Base.metadata.sorted_tables:
+        try:
+            with db.execute(select(table).execution_options(yield_per=200)) as rows:
+                for _ in rows.partitions():
+                    progress(0, 0)
+        except (ValueError, TypeError):
+            yield f"The table {table.name} is damaged: one of its values cannot be read."
 
 
 def _snapshot_faults(db: Session, findings: Findings, progress: Progress) -> Iterator[str]:

@@ -56,13 +56,16 @@ class FileDatabase:
         mode = "ro" if self.path.with_name(f"{self.path.name}-wal").exists() else "rw"
         address = f"{self.path.as_uri()}?mode={mode}"
         with closing(sqlite3.connect(address, _BUSY_S, uri=True)) as connection:
-            tables = [name for (name,) in connection.execute("SELECT name FROM sqlite_master")]
+            try:
+                tables = [name for (name,) in connection.execute("SELECT name FROM sqlite_master")]
+            except UnicodeDecodeError as error:  # SQLite's message quotes the garbled bytes
+                raise self._damaged("its list of tables is garbled") from error
             if not tables:
                 return None
             if "alembic_version" not in tables:
                 raise Damaged(f"{self.path} is not a BCI Clinic database. Choose another folder.")
             found = connection.execute("SELECT max(version_num) FROM alembic_version").fetchone()
-        if found[0] is None:
+        if not str(found[0]).isdecimal():
             raise self._damaged("it does not say which release made it")
         return str(found[0])
 
@@ -104,9 +107,9 @@ class FileDatabase:
             with closing(sqlite3.connect(self.path, 1, isolation_level=None)) as connection:
                 connection.execute("PRAGMA locking_mode = EXCLUSIVE")
                 connection.execute("BEGIN EXCLUSIVE")
-        except sqlite3.DatabaseError as error:
+        except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
             # One that is too damaged to be locked is too damaged for another program to use.
-            if error.sqlite_errorname.startswith("SQLITE_BUSY"):
+            if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
                 raise ClinicError(
                     f"Another program has {self.path} open. Close BCI Clinic, and try again."
                 ) from error

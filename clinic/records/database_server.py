@@ -17,7 +17,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from clinic.errors import ClinicError
 from clinic.records import schema
 from clinic.records.copier import copy_tables
-from clinic.records.database import Progress, ServerAway, mark_on_server
+from clinic.records.database import Damaged, Progress, ServerAway, mark_on_server
 from clinic.records.database_file import FileDatabase
 from clinic.records.tables import Base, RunRow
 
@@ -163,13 +163,7 @@ class ServerDatabase:
             )
 
     def faults(self, connection: Connection) -> Iterator[str]:
-        """The server guards its own keys, so it is enough that every row can be read."""
-        for table in Base.metadata.sorted_tables:
-            try:
-                with connection.begin_nested():
-                    connection.execute(text(f'SELECT sum(length(t::text)) FROM "{table.name}" t'))
-            except DBAPIError as error:
-                yield f"The table {table.name} is damaged: {_first_line(error.orig)}."
+        return iter(())  # the server guards its own keys, and reports a torn page when it is read
 
     def forget_deleted(self) -> None:
         """Rewrite the tables without their deleted rows, and the statistics that quote them."""
@@ -185,6 +179,8 @@ class ServerDatabase:
                 f"The database {self.name} cannot be reached: {said}. Check the server, the "
                 "network and CLINIC_DATABASE_URL."
             )
+        if isinstance(cause, psycopg.errors.DataCorrupted | psycopg.errors.IndexCorrupted):
+            return Damaged(f"The database {self.name} is damaged: {said}.")
         return ClinicError(f"The database {self.name} refused that: {said}.")
 
     def _revision(self, connection: Connection) -> str | None:

@@ -11,7 +11,7 @@ from clinic.records.store import Store
 from clinic.records.tables import SettingRow
 
 _OF_A_STATION = {"theme", "search_local_network", "saturation_mv", "serial_port", "last_stream"}
-_OF_A_STATION |= {"backup_folder"}
+_OF_A_STATION |= {"backup_folder", "display_delay_ms", "photodiode_patch"}
 _ANYONES = {"theme", "last_stream", "channel_maps"}
 
 

@@ -157,6 +157,20 @@ def test_a_torn_page_is_found_stops_backups_and_does_not_stop_a_restore(store, a
 
 
 @pytest.mark.sqlite
+def test_garbled_values_and_table_definitions_are_damage_too(store, archive):
+    with store, store.writing(None) as db:
+        db.execute(text("UPDATE trials SET phases = '[{'"))
+    with store:
+        assert "The table trials is damaged" in check(store).faults[0]
+    file = store.folder / DATABASE
+    file.write_bytes(file.read_bytes().replace(b"CREATE TABLE runs", b"CREATE TAB\xb9E runs"))
+    with pytest.raises(ClinicError, match="is damaged"):
+        Store(store.folder)
+    restore(archive, store.folder, replace=True)
+    assert check(store).faults == []
+
+
+@pytest.mark.sqlite
 def test_check_notices_that_the_database_has_gone(store):
     store.database.engine.dispose()
     (store.folder / DATABASE).unlink()

@@ -99,7 +99,8 @@ class ConsoleScreen(QWidget):
         self._check_source()
 
     def refresh(self) -> None:
-        self._saturation_mv = read_settings(self._store).saturation_mv
+        if not self.is_busy:  # an alarm must show even while the database's server is away
+            self._saturation_mv = read_settings(self._store).saturation_mv
         if not self.is_busy and not self._done:
             self._reload()
         self._show_visit()

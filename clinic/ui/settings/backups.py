@@ -50,7 +50,7 @@ class BackupsPage(QWidget):
             ),
             _part(
                 "Restore",
-                "Verifies a backup and goes back to it. Today's records are set aside, not "
+                "Verifies a backup and goes back to it. The present records are set aside, not "
                 "deleted.",
                 None,
                 bring_back,
