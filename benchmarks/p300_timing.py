@@ -10,9 +10,9 @@ import tempfile
 import threading
 import time
 import uuid
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QEventLoop, QTimer
@@ -62,7 +62,7 @@ def listen(source_id: str, heard: list[tuple[str, float]]) -> None:
 def in_windows(store: Store, link: Link) -> None:
     window, loop = MainWindow(store), QEventLoop()
     window.show()
-    window.start_session(_CODE, None)
+    window.show_console(_CODE, None)
     window.console.start_on(link, None, None)
     watch = QTimer(interval=500)
     watch.timeout.connect(lambda: window.console.is_busy or loop.quit())
@@ -75,7 +75,7 @@ def with_no_display(store: Store, link: Link) -> None:
     LiveSession(store, _CODE, link).wait()
 
 
-def measure(store: Store, label: str, conduct: Any) -> None:
+def measure(store: Store, label: str, conduct: Callable[[Store, Link], None]) -> None:
     heard: list[tuple[str, float]] = []
     name = f"bench-{uuid.uuid4().hex[:8]}"
     with Simulator(name=name) as simulator, Link(store, name) as link:

@@ -113,7 +113,7 @@ def command(
         print_json(summary | _details(result, protocol))
     else:
         click.echo("Protocol {protocol}, decoder {decoder}, {hand} hand".format_map(summary))
-        _print_days(result)
+        _print_days(result, selects=not protocol.rules.classes)
         _print_own_figures(result, protocol)
 
 
@@ -160,6 +160,7 @@ def _figures(score: "Score") -> dict[str, float | None]:
         "accuracy": score.accuracy,
         "trial_accuracy": score.trial_accuracy,
         "plain_accuracy": score.plain_accuracy,
+        "chance": score.chance,
         "chance_line": score.chance_line,
         "artefact_share": score.artefact_share,
     }
@@ -174,7 +175,7 @@ def _print_own_figures(result: "Evaluation", protocol: "Protocol") -> None:
         print_table(("Day", *labels), rows)
 
 
-def _print_days(result: "Evaluation") -> None:
+def _print_days(result: "Evaluation", selects: bool) -> None:
     rates_hz = sorted({run.rate_hz for day in result.days for run in day.runs})
     click.echo(f"Channels {' '.join(result.sites)} at {', '.join(f'{r:g}' for r in rates_hz)} Hz\n")
     rows = []
@@ -184,6 +185,11 @@ def _print_days(result: "Evaluation") -> None:
         mode = "adaptive" if day.adaptive else "frozen"
         percents = ("-" if share is None else f"{share:.1%}" for share in shares)
         rows.append((number, mode, len(day.runs), score.total.phases, *percents))
+    if selects:
+        header = ("Day", "Mode", "Runs", "Cued selections", "Right", "Chance line", "Artefacts")
+        print_table(header, [row[:4] + row[5:] for row in rows])
+        click.echo("\nGuessing passes the chance line at most 1 time in 20.")
+        return
     print_table(
         ("Day", "Mode", "Runs", "Phases", "Steps", "Trials", "Chance line", "Artefacts"), rows
     )

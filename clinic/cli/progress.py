@@ -56,11 +56,12 @@ def _course(course: "Course") -> dict[str, Any]:
         "decoder": course.protocol.decoder.name,
         "simulated": "simulated" in course.origins,
         "replayed": "replayed" in course.origins,
-        "sessions": list(map(_session, course.sessions)),
+        "sessions": [_session(session, course) for session in course.sessions],
     }
 
 
-def _session(session: "CourseSession") -> dict[str, Any]:
+def _session(session: "CourseSession", course: "Course") -> dict[str, Any]:
+    own = course.protocol.rules.figures(session.summary.measures)
     return {
         "number": session.number,
         "date": session.when.date(),
@@ -69,6 +70,7 @@ def _session(session: "CourseSession") -> dict[str, Any]:
         "status": session.status,
         "snapshot": session.snapshot,
         **_figures(session.summary),
+        **{figure.key: figure.value for figure in own},
         "runs": list(map(_run, session.runs)),
     }
 
@@ -92,6 +94,7 @@ def _figures(summary: "Summary") -> dict[str, Any]:
     return {
         "accuracy": summary.score.accuracy,
         "trial_accuracy": summary.score.trial_accuracy,
+        "chance": summary.score.chance,
         "chance_line": summary.score.chance_line,
         "artefact_share": summary.score.artefact_share,
         "mu_erd_percent": summary.mu.erd_percent,

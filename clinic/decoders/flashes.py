@@ -23,6 +23,7 @@ AR_ORDER = 8
 MEMORY_FLASHES = 1800  # two sessions
 _FOLDS = 4
 _CLIP_SD = 4.0
+_LEAST_Z = 3.0
 _LARGEST_UV = 10_000.0  # well inside the range of the 16-bit floats that are remembered
 
 Flags = NDArray[np.bool_]
@@ -65,7 +66,7 @@ class FlashDecoder:
         return np.clip(features, -_LARGEST_UV, _LARGEST_UV)
 
     def scores(self, features: Floats) -> Floats | None:
-        """Give None while nothing is known. Non-targets score 0, with a deviation of 1."""
+        """Give None while nothing is known. Non-targets score 0, in units of the deviation."""
         scale = self._state.part("scores")
         if not scale.values:
             return None
@@ -99,12 +100,13 @@ class FlashDecoder:
         unseen = np.empty(len(targets))
         for held in (folds == fold for fold in range(_FOLDS)):
             unseen[held] = score(fit(patterns[~held], targets[~held]), patterns[held])
-        centre, deviation = unseen[~targets].mean(), max(unseen[~targets].std(), 1e-9)
-        values = {
-            "centre": float(centre),
-            "deviation": float(deviation),
-            "separation": float((unseen[targets].mean() - centre) / deviation),
-        }
+        centre = float(unseen[~targets].mean())
+        deviation = float(np.sqrt((unseen[~targets].var() + unseen[targets].var()) / 2)) + 1e-9
+        separation = (float(unseen[targets].mean()) - centre) / deviation
+        # A decoder that cannot show that it tells targets apart must not choose for a patient.
+        if separation * np.sqrt(targets.sum() * (~targets).mean()) < _LEAST_Z:
+            return {}
+        values = {"centre": centre, "deviation": deviation, "separation": separation}
         return {
             "weights": State(fit(patterns, targets)),
             "scores": State({"channel_uv": channel_uv}, values),

@@ -33,6 +33,10 @@ _SHORTER: dict[str, dict[str, dict[str, float]]] = {
         "course": {"trials": 6},
         "timing": {"switch_runs": 2, "imagery_runs": 2, "imagery_trials": 6, "quiet_s": 1},
     },
+    "p300": {
+        "course": {"runs": 1, "trials": 7},
+        "timing": {"adaptive_blocks": 5, "frozen_blocks": 8},
+    },
 }
 # Made up, as the patient is: the featured one's scores on the days of these sessions.
 _SCORES = {"fugl-meyer": {1: 28, 4: 30, 7: 33}, "arat": {1: 17, 4: 18, 7: 20}}
@@ -56,6 +60,7 @@ _EXAMPLES = {
     "SIM-02": _Example("B", "left", 3, 11, 0.35, 0.0),
     "SIM-03": _Example("C", "right", 0, 14, 0.45, 0.0),
     "SIM-04": _Example("D", "right", 3, 15, 0.45, 0.0, "reach"),
+    "SIM-05": _Example("E", "right", 3, 16, 0.0, 0.0, "p300"),
 }
 
 

@@ -31,7 +31,7 @@ class Person:
     day: int = 1
     erd: float = 0.45
     mains_hz: float = 50.0
-    p300_uv: float = 10.0
+    p300_uv: float = 20.0  # at its source; about 8 uV at Pz once filtered
 
 
 class _Noise:

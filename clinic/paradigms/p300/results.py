@@ -160,8 +160,8 @@ def figures(measures: Sequence[Mapping[str, Any]]) -> list[Figure]:
     quiet = 1 - results.false_selections / len(idle) if idle else None
     best = max(results.bits_per_minute_by_blocks, default=None)
     return [
-        Figure("right_after_1_block", "1 block", curve.get(1), ".1%"),
-        *(Figure(f"right_after_{n}_blocks", f"{n} blocks", curve.get(n), ".1%") for n in (2, 5)),
+        Figure("right_after_1_block", "After 1 block", curve.get(1), ".1%"),
+        *(Figure(f"right_after_{n}_blocks", f"After {n}", curve.get(n), ".1%") for n in (2, 5)),
         Figure("final_choice_right", "Final choice", results.accuracy, ".1%"),
         Figure("blocks_a_selection", "Blocks used", results.blocks, ".1f"),
         Figure("seconds_a_selection", "Seconds", results.seconds, ".1f"),

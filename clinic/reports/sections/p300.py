@@ -1,0 +1,231 @@
+"""What reports say of a P300 course: how rightly and how fast it selects, and the P300 itself."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import cast
+
+from clinic.paradigms.events import NONE
+from clinic.paradigms.p300.results import PEAK_WINDOW_S, Results, Waves
+from clinic.paradigms.p300.timing import P300Timing
+from clinic.records.history import Course, CourseSession
+from clinic.records.summaries import Summary
+from clinic.reports import accuracy, statistics, wording
+from clinic.reports.by_session import held, points, session_chart
+from clinic.reports.figures import Axis, Block, Chart, Finding, Headline, Point, Series, Span, Table
+from clinic.reports.sections.contract import Sections, TrialsOf
+from clinic.reports.statistics import Estimate
+
+_SHARE = Axis(unit="%", covers=(0, 100))
+_USABLE = 0.7  # the usual criterion for communication (Kübler et al. 2001)
+
+
+def _results(*summaries: Summary) -> Results:
+    return Results.of(each for summary in summaries for each in summary.measures)
+
+
+def _in_mode(course: Course, mode: str) -> Results:
+    return _results(*(session.summary for session in held(course) if session.mode == mode))
+
+
+def _right(results: Results) -> Estimate | None:
+    cued = results.cued
+    hits = sum(outcome.choice == outcome.target for outcome in cued)
+    return statistics.proportion(hits, len(cued)) if cued else None
+
+
+def _seconds(results: Results) -> str:
+    return wording.NOTHING if results.seconds is None else f"{results.seconds:.1f} s"
+
+
+def _false(results: Results) -> str:
+    return f"{results.false_selections} of {len(results.idle)}" if results.idle else wording.NOTHING
+
+
+def _peak(summary: Summary, part: int) -> float | None:
+    waves = _results(summary).waves
+    return waves.peak[part] if waves else None
+
+
+def _headlines(course: Course) -> list[Headline]:
+    frozen = _in_mode(course, "frozen")
+    pace = "no frozen session yet"
+    if frozen.blocks:
+        pace = f"{frozen.blocks:.1f} blocks, frozen sessions"
+    return [
+        *accuracy.headlines(course)[:1],
+        Headline("Time a selection", _seconds(frozen), pace),
+        Headline("False selections", _false(frozen), "while attending to nothing"),
+    ]
+
+
+def _findings(course: Course) -> list[Finding]:
+    return [_usable(_in_mode(course, "frozen")), _response(course)]
+
+
+def _usable(frozen: Results) -> Finding:
+    question, right = "Can the patient select reliably?", _right(frozen)
+    if right is None:
+        return Finding(question, wording.TOO_LITTLE, "No frozen session is scored yet.")
+    verdict = "Yes" if right.low >= _USABLE else "No" if right.high < _USABLE else "Not yet clear"
+    return Finding(
+        question,
+        verdict,
+        f"With the decoder frozen, {wording.percent(right.value)} of "
+        f"{wording.counted(len(frozen.cued), 'cued selection')} were right (95% interval "
+        f"{wording.percent(right.low)} to {wording.percent(right.high)}), and "
+        f"{frozen.wrong_selections} chose another picture. Everyday use needs about {_USABLE:.0%}.",
+    )
+
+
+def _response(course: Course) -> Finding:
+    question = "Is the P300 changing?"
+    heights = points(course, lambda summary: _peak(summary, 1))
+    if not heights:
+        return Finding(question, wording.TOO_LITTLE, "No cued selection has a clean signal yet.")
+    latency_ms = points(course, lambda summary: _peak(summary, 0), 1000)[-1].y
+    story = f"In session {heights[-1].x:g} it was {heights[-1].y:.1f} µV at {latency_ms:.0f} ms."
+    trend = statistics.slope([each.x for each in heights], [each.y for each in heights])
+    if trend is None:
+        need = f"A trend needs {statistics.FEWEST_FOR_TREND} sessions."
+        return Finding(question, wording.TOO_LITTLE, f"{story} {need}")
+    verdict = {1: "Growing", 0: wording.NO_CHANGE, -1: "Shrinking"}[trend.sign]
+    change = f"Its change in µV a session was {wording.with_interval(trend)}."
+    return Finding(question, verdict, f"{story} {change}")
+
+
+def _course(course: Course, trials_of: TrialsOf) -> list[Block]:
+    modes = [(mode.capitalize(), _in_mode(course, mode)) for mode in ("frozen", "adaptive")]
+    chance = points(course, lambda summary: summary.score.chance_line, 100)
+    right = points(course, lambda summary: _right(_results(summary)), 100)
+    waved = [(s, waves) for s in held(course) if (waves := _results(s.summary).waves)]
+
+    def across(title: str, caption: str, y: Axis, found: Sequence[Point]) -> Chart:
+        return session_chart(course, title, caption, y, [Series("", found)])
+
+    return [
+        session_chart(
+            course,
+            "Right selections by session",
+            "The share of cued selections that chose the cued picture, with its 95% interval. "
+            "The very first cannot, for nothing has been learnt yet.",
+            _SHARE,
+            [Series("Session", right), Series("Chance line", chance, "level", 2)],
+        ),
+        _accuracy_by_blocks(modes),
+        _by_blocks(
+            "Bits a minute by number of blocks",
+            "Wolpaw's rate, had every selection stopped after so many blocks. As in the papers, "
+            "only the time spent flashing counts.",
+            Axis("Bits a minute", covers=(0, 10)),
+            modes,
+            lambda results: results.bits_per_minute_by_blocks,
+        ),
+        across(
+            "Time a selection",
+            "From the warning tone to the choice.",
+            Axis(unit=" s", covers=(0, 20)),
+            points(course, lambda summary: _results(summary).seconds),
+        ),
+        *(_waves(session, waves) for session, waves in waved[:1] + waved[1:][-1:]),
+        across(
+            "P300 amplitude",
+            "The most by which the target's wave exceeds the others', "
+            f"{1000 * PEAK_WINDOW_S[0]:.0f} to {1000 * PEAK_WINDOW_S[1]:.0f} ms after the flash. "
+            "Noise alone gives a few µV when there are few flashes.",
+            Axis(unit=" µV", covers=(0, 10)),
+            points(course, lambda summary: _peak(summary, 1)),
+        ),
+        across(
+            "P300 latency",
+            "When that peak comes. The filter shifts it, so compare it only within a course.",
+            Axis(unit=" ms", covers=(1000 * PEAK_WINDOW_S[0], 1000 * PEAK_WINDOW_S[1])),
+            points(course, lambda summary: _peak(summary, 0), 1000),
+        ),
+        _free_choices(course, held(course)),
+    ]
+
+
+def _session(course: Course, session: CourseSession, trials_of: TrialsOf) -> list[Block]:
+    results = _results(session.summary)
+    waves = [_waves(session, results.waves)] if results.waves else []
+    return [_accuracy_by_blocks([("", results)]), *waves, _free_choices(course, [session])]
+
+
+def _accuracy_by_blocks(groups: Sequence[tuple[str, Results]]) -> Chart:
+    chart = _by_blocks(
+        "Accuracy by number of blocks",
+        "How often the cued picture was leading. A selection that had stopped keeps its leader.",
+        _SHARE,
+        groups,
+        lambda results: [100 * share for share in results.accuracy_by_blocks],
+    )
+    cued = [outcome for _, results in groups for outcome in results.cued]
+    if not cued:
+        return chart
+    counts = range(1, max(len(outcome.leaders) for outcome in cued) + 1)
+    guessing = Series("Guessing", [Point(n, 100 / cued[0].items) for n in counts], "level", 2)
+    return replace(chart, series=[*chart.series, guessing])
+
+
+def _by_blocks(
+    title: str,
+    caption: str,
+    y: Axis,
+    groups: Sequence[tuple[str, Results]],
+    curve: Callable[[Results], Sequence[float]],
+) -> Chart:
+    cued = [(label, results) for label, results in groups if results.cued]
+    series = [
+        Series(label, [Point(*pair) for pair in enumerate(curve(results), 1)], tone=1 if n else 0)
+        for n, (label, results) in enumerate(cued)
+    ]
+    each = f" of {cued[0][1].cued[0].block_s:.1f} s" if cued else ""
+    return Chart(title, caption, Axis(f"Blocks{each}", whole=True), y, series)
+
+
+def _waves(session: CourseSession, waves: Waves) -> Chart:
+    def curve(values_uv: Sequence[float]) -> list[Point]:
+        return [Point(1000 * s, uv) for s, uv in zip(waves.times_s, values_uv, strict=True)]
+
+    return Chart(
+        f"Response at {waves.site}, session {session.number}",
+        f"The mean after {waves.target_flashes} flashes of the target, and after the others.",
+        Axis("After the flash", " ms"),
+        Axis(unit=" µV", covers=(-5, 5)),
+        [
+            Series("Target", curve(waves.target_uv.tolist()), "curve"),
+            Series("Non-target", curve(waves.other_uv.tolist()), "curve", 1),
+        ],
+        [Span("P300", 1000 * PEAK_WINDOW_S[0], 1000 * PEAK_WINDOW_S[1])],
+    )
+
+
+def _free_choices(course: Course, sessions: Sequence[CourseSession]) -> Table:
+    items = cast(P300Timing, course.protocol.timing).items
+    names = {str(number): item.name for number, item in enumerate(items, 1)} | {NONE: "nothing"}
+    rows = []
+    for session in sessions:
+        choices = Counter(outcome.choice for outcome in _results(session.summary).free)
+        listed = (f"{names.get(name, name)} ({count})" for name, count in choices.most_common())
+        if choices:
+            rows.append([str(session.number), ", ".join(listed)])
+    caption = "Only the patient knows whether these were right."
+    return Table("Free use", caption, ["Session", "Chosen"], rows, text_columns=2)
+
+
+SECTIONS = Sections(
+    headlines=_headlines,
+    findings=_findings,
+    course=_course,
+    session=_session,
+    columns=(
+        *accuracy.COLUMNS,
+        ("Time", lambda summary: _seconds(_results(summary))),
+        ("False selections", lambda summary: _false(_results(summary))),
+    ),
+    method="A block flashes every picture once. Accuracy is the share of cued selections whose "
+    "final choice was the cued picture; no choice counts as wrong. A false selection is a picture "
+    "chosen while the patient was asked to attend to nothing. Flashes with an artefact are left "
+    "out of choices and waveforms.",
+)
