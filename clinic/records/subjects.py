@@ -1,7 +1,7 @@
 """Patients as research sees them: a label in place of a name, and every date moved back."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -55,7 +55,7 @@ def read_subjects(store: Store, codes: Sequence[str]) -> list[Subject]:
     with store.reading("clinician") as db:
         rows = {row.id: row for row in (patient_row(db, code) for code in codes)}
         everyone = select(PatientRow.id, PatientRow.code, PatientRow.name, PatientRow.birth_date)
-        labels = _labels([tuple(row) for row in db.execute(everyone.order_by(PatientRow.id))])
+        labels = _labels(db.execute(everyone.order_by(PatientRow.id)))
         found = [(labels[i], patient_of(row), row.date_shift_days) for i, row in rows.items()]
     return [
         Subject(label, patient, timedelta(days), tuple(read_courses(store, patient.code)))
@@ -75,7 +75,7 @@ def shared_runs(store: Store, subject: Subject) -> Iterator[SharedRun]:
             )
 
 
-def _labels(patients: Sequence[tuple[int, str, str, date | None]]) -> dict[int, str]:
+def _labels(patients: Iterable[tuple[int, str, str, date | None]]) -> dict[int, str]:
     """Label the whole clinic in order of enrolment, so that separate exports agree.
 
     BIDS allows only letters and digits, and Windows takes `p1` and `P1` for one folder.

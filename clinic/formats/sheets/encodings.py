@@ -35,6 +35,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_SAMPLE_BYTES = 100_000
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 # Anywhere else in a word, each of these is another code page's letter.
 _PUNCTUATION = re.compile(
@@ -67,6 +68,10 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         return Decoded(_text_only(data.decode("utf-8")))
     _text_only(data.decode("latin-1"))
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    if len(sample) > _SAMPLE_BYTES:
+        # No code page uses these bytes inside a letter, so the cut spoils none.
+        end = max(sample.rfind(gap, _SAMPLE_BYTES // 2, _SAMPLE_BYTES) for gap in b"\n ,")
+        sample = sample[: end if end > 0 else _SAMPLE_BYTES]
     readings = {}
     for name in CODE_PAGES:
         with suppress(UnicodeError):

@@ -64,13 +64,13 @@ class ImportDialog(Question):
             box.setEnabled(not waiting)
 
     def _failed(self, error: Exception) -> None:
+        self._wait(False)
         if isinstance(error, Unsettled):
             options = [(text, answer) for answer, text in error.choices.items()]
-            self._ask(error.about, options)
+            self._ask(error.about, options).setFocus()
             self.notice.say(str(error))
         else:
             self.notice.fail(error)
-        self._wait(False)
 
     def _ask(self, about: str, options: list[tuple[str, str]]) -> QComboBox:
         if about not in self.questions:
@@ -107,13 +107,14 @@ class ImportDialog(Question):
                 [str(number), *(_shown(getattr(patient, field)) for field in preview.fields)]
                 for number, patient in list(preview.patients.items())[:_ROWS_SHOWN]
             ]
-            listed = table(header, rows, most_rows=8)
+            listed = table(header, rows, most_rows=6)
             listed.setFixedHeight(listed.height() + 16)  # room for a scroll bar
             self._body.addWidget(listed)
             some = f" The first {len(rows)} are shown." if len(rows) < len(preview.patients) else ""
             count = wording.counted(len(preview.patients), "patient")
             self.notice.say(f"{count} will be enrolled.{some}")
         self._wait(False)
+        self.yes.setFocus()
 
     def _import(self) -> None:
         assert self._preview is not None
