@@ -1,4 +1,4 @@
-"""Eyes open or closed, from the alpha rhythm and its neighbouring bands at the back of the head."""
+"""Eyes open or closed, from the alpha rhythm and the bands above it, at the back of the head."""
 
 import itertools
 
@@ -13,6 +13,7 @@ from clinic.dsp.covariances import BandCovariances
 from clinic.errors import ClinicError
 
 _FLAT_UV2 = 1e-12
+_TRUST = 0.5  # neighbouring windows share their noise, so each is worth less than it claims
 _FLOOR = 1e-4  # of a band's mean power: a dead or bridged channel stays harmless
 
 
@@ -27,7 +28,7 @@ def make(settings: DecoderSettings, setup: Setup) -> Refitted:
     """Shrinkage LDA of log band power, at each channel and between each pair of them."""
     if setup.rate_hz <= 2 * settings.top_hz:
         raise ClinicError(f"{setup.rate_hz:g} Hz is too low a rate for the decoder's bands.")
-    edges_hz = (4.0, 8.0, 13.0, 25.0, settings.top_hz)
+    edges_hz = (8.0, 13.0, 25.0, settings.top_hz)
     bands_hz = [(a, b) for a, b in itertools.pairwise(edges_hz) if b - a >= 1]
     covariances = BandCovariances(bands_hz, settings.window_s, setup.rate_hz)
     alone = np.eye(len(setup.channels))
@@ -45,7 +46,7 @@ def make(settings: DecoderSettings, setup: Setup) -> Refitted:
         moments = Moments.empty(2, patterns.shape[1]).adding(patterns, labels)
         share, covariance = settings.shrinkage, moments.covariance
         shrunk = (1 - share) * covariance + np.diag(share * covariance.diagonal() + 1e-6)
-        weights = np.linalg.solve(shrunk, moments.means[1] - moments.means[0])
+        weights = np.linalg.solve(shrunk, moments.means[1] - moments.means[0]) * _TRUST
         return {"weights": weights, "centre": moments.means.mean(axis=0)}
 
     def log_odds(model: Model, patterns: Floats) -> Floats:

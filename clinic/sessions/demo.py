@@ -30,8 +30,8 @@ _RUNS = 3
 _SHORTER: dict[str, dict[str, dict[str, float]]] = {
     "grasp": {"course": {"runs": _RUNS}},
     "reach": {
-        "course": {"trials": 6},
-        "timing": {"switch_runs": 2, "imagery_runs": 2, "imagery_trials": 6, "quiet_s": 1},
+        "course": {"trials": 8},
+        "timing": {"switch_runs": 1, "imagery_runs": 2, "imagery_trials": 6, "quiet_s": 1},
     },
     "p300": {
         "course": {"runs": 1, "trials": 7},
@@ -59,7 +59,7 @@ _EXAMPLES = {
     FEATURED: _Example("A", "right", 7, 9, 0.35, 0.03),
     "SIM-02": _Example("B", "left", 3, 11, 0.35, 0.0),
     "SIM-03": _Example("C", "right", 0, 14, 0.45, 0.0),
-    "SIM-04": _Example("D", "right", 3, 15, 0.45, 0.0, "reach"),
+    "SIM-04": _Example("D", "right", 2, 15, 0.55, 0.0, "reach"),
     "SIM-05": _Example("E", "right", 3, 16, 0.0, 0.0, "p300"),
 }
 

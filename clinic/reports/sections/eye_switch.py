@@ -111,7 +111,7 @@ SECTIONS = Sections(
     ],
     columns=(
         *accuracy.COLUMNS,
-        ("Switches", lambda summary: caught(record(summary))),
+        ("Switches", lambda summary: caught(trained_record(summary))),
         ("Switch time", lambda summary: seconds(record(summary).delay_s)),
         ("False a minute", lambda summary: false_rate(record(summary))),
     ),

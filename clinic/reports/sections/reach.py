@@ -193,7 +193,7 @@ SECTIONS = Sections(
     session=session_blocks,
     columns=(
         accuracy.COLUMNS[0],
-        ("Switches", lambda summary: switch.caught(switch.record(summary))),
+        ("Switches", lambda summary: switch.caught(switch.trained_record(summary))),
         ("Reaches", lambda summary: _arrived(_record(summary))),
         ("Reach time", lambda summary: seconds(_record(summary).time_s)),
     ),
