@@ -104,7 +104,8 @@ def by_session(course: Course) -> Chart:
         course,
         "Accuracy by session",
         "The share of decisions that matched the cue, with its 95% interval. Guessing beats the "
-        f"chance line in at most {SIGNIFICANCE:.0%} of sessions.",
+        f"chance line in at most {SIGNIFICANCE:.0%} of sessions. Adaptive days are shaded. "
+        "The decoder is the same on every frozen day between two marks.",
         AXIS,
         [
             Series("Session", points(course, estimate, 100)),

@@ -122,7 +122,7 @@ def slope(
 
 
 def contrast(first: Sequence[float], last: Sequence[float]) -> Contrast | None:
-    """Give Welch's interval of the difference, and Hedges' g with his large-sample interval."""
+    """Give Welch's interval of the difference, and Hedges' g (Hedges and Olkin 1985)."""
     if min(len(first), len(last)) < 3:
         return None
     sizes = np.array([len(first), len(last)])
@@ -132,7 +132,7 @@ def contrast(first: Sequence[float], last: Sequence[float]) -> Contrast | None:
     difference, parts, df = np.mean(last) - np.mean(first), variances / sizes, sizes.sum() - 2
     welch_df = parts.sum() ** 2 / (parts**2 / (sizes - 1)).sum()
     g = difference / math.sqrt(variances @ (sizes - 1) / df) * (1 - 3 / (4 * df - 1))
-    g_error = math.sqrt((1 / sizes).sum() + g**2 / (2 * sizes.sum()))
+    g_error = math.sqrt((1 / sizes).sum() + g**2 / (2 * (sizes.sum() - 3.94)))
     return Contrast(
         _student(difference, math.sqrt(parts.sum()), welch_df), _student(g, g_error, math.inf)
     )

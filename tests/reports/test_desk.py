@@ -54,11 +54,12 @@ def test_each_report_is_written_and_audited(desk, store, tmp_path):
     desk.ok("settings", "clinic_name=North wing", "--logo", logo)
     for command, expected in (
         (("report", "P1"), "Session 3: C3, opposite the hand"),
-        (("report", "P1", "--session", 2, "--code-only"), "North wing BCI session summary"),
+        (("report", "P1", "--session", 2, "--code-only"), "BCI session summary"),
         (("cohort",), "two-way analysis of variance"),
     ):
         desk.ok(*command, "-o", pdf)
-        assert expected in text_of(pdf).replace("Replayed data ", "")
+        assert expected in text_of(pdf)
+        assert text_of(pdf).startswith("North wing")
         assert ("Ada Test" in text_of(pdf)) == (command == ("report", "P1"))
     assert PdfReader(pdf).pages[0].images
     exported = [entry.patient for entry in read_audit(store) if entry.action == "Exported a report"]

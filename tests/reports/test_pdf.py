@@ -153,6 +153,19 @@ def test_a_name_and_a_comment_print_as_typed(store, pdf, name):
     assert unicodedata.normalize("NFKC", text).count(name) == 2
 
 
+def test_a_reader_finds_no_fault_in_intervals_of_no_width(store, pdf):
+    if not shutil.which("pdftotext"):
+        pytest.skip("needs poppler's pdftotext")
+    for report in (
+        course_report(store, scoring(0.7, 0.7, runs=3)),
+        cohort_report([scoring(0.7, 0.7)] * 3, "grasp"),
+    ):
+        export_report(store, report, pdf)
+        assert (
+            subprocess.run(["pdftotext", pdf, "-"], capture_output=True, check=True).stderr == b""
+        )
+
+
 def test_a_letter_with_no_font_is_warned_of(store, pdf):
     report = course_report(store, course(["planned"], name="Test \U0010fffd"))
     (warning,) = export_report(store, report, pdf)

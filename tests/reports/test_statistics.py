@@ -41,7 +41,7 @@ def test_a_contrast_agrees_with_scipy_and_statsmodels(random):
         last.mean(), last.std(ddof=1), 7, first.mean(), first.std(ddof=1), 10
     )
     assert ours.effect_size.value == pytest.approx(g)
-    assert ours.effect_size.high - g == pytest.approx(1.96 * variance**0.5, rel=0.03)
+    assert ours.effect_size.high - g == pytest.approx(1.96 * variance**0.5, rel=1e-4)
 
 
 def test_an_unbalanced_anova_agrees_with_statsmodels(random):

@@ -137,7 +137,13 @@ def _bars(painter: QPainter, plot: Plot, series: Series, place: tuple[int, int],
             _bar(painter, box.normalized(), series.tone, ink)
         if point.interval:
             painter.setPen(QPen(QColor(ink.text), 1))
-            painter.drawLine(*(_inside(plot, left + width / 2, end) for end in point.interval))
+            _stroke(painter, [_inside(plot, left + width / 2, end) for end in point.interval])
+
+
+def _stroke(painter: QPainter, points: list[QPointF]) -> None:
+    """Qt writes a line of no length as a path that PDF readers complain of."""
+    if any((point - points[0]).manhattanLength() > 0.01 for point in points):
+        painter.drawPolyline(points)
 
 
 def _inside(plot: Plot, x: float, y: float) -> QPointF:
@@ -158,19 +164,21 @@ def _series(painter: QPainter, plot: Plot, series: Series, aside: float, ink: In
             painter.drawLine(point - QPointF(plot.unit / 2, 0), point + QPointF(plot.unit / 2, 0))
         return
     crowded = series.style != "curve" and len(points) > plot.area.width() / 12
-    if series.style == "curve":
+    if series.style == "curve" and len(ends) > 1:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(_tint(colour, 0.2))
         painter.drawPolygon([low for low, _ in ends] + [high for _, high in reversed(ends)])
     else:
         painter.setPen(QPen(_tint(colour, 0.7), 0.6 if crowded else 1.1))
-        for low, high in ends:
-            painter.drawLine(low, high)
+        for whisker in ends:
+            _stroke(painter, whisker)
     if series.style != "dots":
         painter.setPen(_line_pen(series, ink, 1 if crowded or not series.label else 1.6))
-        painter.drawPolyline(points)
+        _stroke(painter, points)
     if series.style != "curve":
-        radius = 1.6 if crowded else 2.2 if series.style == "dots" else 3.4
+        radius = 1.6 if crowded else 3.4
+        if series.style == "dots":
+            radius = 1.2 if crowded or plot.unit < 16 else 2.2
         for point in points:
             _marker(painter, point, radius, series.tone, ink)
 

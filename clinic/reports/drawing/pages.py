@@ -1,5 +1,6 @@
 """Flows text, tables and charts down pages. All text is plain: nothing in it is markup."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -36,9 +37,10 @@ def _lay_out(
 ) -> tuple[QTextLayout, float]:
     """`natural` sets a right-to-left paragraph flush right."""
     layout = QTextLayout(text, face)
-    left = Qt.AlignmentFlag.AlignLeft
-    option = QTextOption(left if natural else left | Qt.AlignmentFlag.AlignAbsolute)
-    option.setTextDirection(Qt.LayoutDirection.LayoutDirectionAuto)
+    kinds = (kind for kind in map(unicodedata.bidirectional, text) if kind in ("L", "R", "AL"))
+    flush_right = natural and next(kinds, "L") != "L"
+    side = Qt.AlignmentFlag.AlignRight if flush_right else Qt.AlignmentFlag.AlignLeft
+    option = QTextOption(side | Qt.AlignmentFlag.AlignAbsolute)
     option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
     option.setUseDesignMetrics(True)
     layout.setTextOption(option)
@@ -118,7 +120,7 @@ class Pages:
 
         def add(cells: Sequence[str], face: QFont) -> None:
             wrapped = {
-                index: _lay_out(cell, face, widths[index] - _PADDING)
+                index: _lay_out(cell, face, widths[index] - _PADDING, natural=True)
                 for index, cell in enumerate(cells[:left])
                 if natural[index] > widths[index]
             }
