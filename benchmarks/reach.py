@@ -1,6 +1,6 @@
 """The eye switch and reaching, the paper's method beside the default, on the live signal path.
 
-python -m benchmarks.reach [eyes] [imagery] [simulated] [--development] [--people N]
+python -m benchmarks.reach [eyes] [imagery] [simulated] [speed] [--development] [--people N]
 """
 
 import tempfile
@@ -13,6 +13,7 @@ from pathlib import Path
 from statistics import fmean, stdev
 
 import click
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.decoding_data import PHYSIONET_EVENTS, adapt, data_folder, frozen
@@ -20,13 +21,14 @@ from clinic.decoders import riemann
 from clinic.decoders.contract import STEP_S, Setup
 from clinic.decoders.state import State
 from clinic.devices.simulator.patient import Person, SimulatedPatient
-from clinic.dsp.channels import EOG, MONTAGES
+from clinic.dsp.channels import EOG, MONTAGES, Channel
 from clinic.formats.readers import read_recording
 from clinic.paradigms.evaluation import Day, evaluate
-from clinic.paradigms.events import Cue, Notice, Output
+from clinic.paradigms.events import Cue, Notice, Output, Step
 from clinic.paradigms.eye_switch.engine import FIRED
 from clinic.paradigms.eye_switch.record import SwitchRecord
 from clinic.paradigms.library import load_protocol
+from clinic.paradigms.montage import choose_montage
 from clinic.paradigms.protocol import DecoderPlan, Protocol
 from clinic.paradigms.reach.record import ReachRecord
 from clinic.records.courses import book_course
@@ -127,6 +129,32 @@ def simulated(development: bool, n_people: int | None) -> Iterator[str]:
         )
 
 
+def speed(development: bool, n_people: int | None) -> Iterator[str]:
+    """The processor time of a step in training, where a trial's last step also learns."""
+    sites, length = MONTAGES["default"], round(STEP_S * _RATE_HZ)
+    for name in ("grasp", "reach"):
+        protocol, patient = load_protocol(name), SimulatedPatient(Person(), sites, _RATE_HZ)
+        montage = choose_montage(protocol, list(map(Channel, sites)), _RATE_HZ, name)
+        engine = protocol.rules.engine(protocol, montage.sites, _RATE_HZ, "right", adaptive=True)
+        times_ms = []
+        for cue in _both_kinds(rounds=15):
+            engine.cue(cue)
+            patient.hear(cue.name)
+            for _ in range(cue.length // length):
+                block, began = montage.take(patient.samples(length)), time.process_time()
+                outputs = engine.decide(block)
+                next(output for output in outputs if isinstance(output, Step))
+                times_ms.append(1000 * (time.process_time() - began))
+                list(outputs)
+        median, slowest = np.percentile(times_ms, [50, 99])
+        yield f"{name}: a step's decision takes {median:.2f} ms, and 99% under {slowest:.2f} ms"
+
+
+def _both_kinds(rounds: int) -> list[Cue]:
+    names, length = ("eyes-open", "eyes-closed", "rest", "imagery") * rounds, round(5 * _RATE_HZ)
+    return [Cue(n * length, name, length, n // 2, bool(n % 2)) for n, name in enumerate(names)]
+
+
 def _person(seed: int, visit: Visit) -> Person:
     return Person(seed, day=visit.number)
 
@@ -147,11 +175,10 @@ def _training_s(protocol: Protocol, visit: Visit) -> float:
     engine = protocol.rules.engine(
         protocol, sites, _RATE_HZ, visit.hand, adaptive=True, learnt=visit.learnt
     )
-    length = round(10 * STEP_S * _RATE_HZ)
-    for n, name in enumerate(("eyes-open", "eyes-closed", "rest", "imagery")):
-        engine.cue(Cue(n * length, name, length, n // 2, bool(n % 2)))
-    began = time.process_time()
-    list(engine.decide(patient.samples(4 * length)))
+    for cue in (cues := _both_kinds(rounds=1)):
+        engine.cue(cue)
+    samples, began = patient.samples(sum(cue.length for cue in cues)), time.process_time()
+    list(engine.decide(samples))
     engine.learnt()
     return time.process_time() - began
 
@@ -174,7 +201,7 @@ def _spread(shares: list[float | None]) -> str:
     return f"{fmean(known):.1f}% (SD {stdev(known):.1f}, lowest {min(known):.0f})"
 
 
-PARTS = {"eyes": eyes, "imagery": imagery, "simulated": simulated}
+PARTS = {"eyes": eyes, "imagery": imagery, "simulated": simulated, "speed": speed}
 
 
 @click.command(help=__doc__)
