@@ -142,8 +142,8 @@ class ServerDatabase:
 
     def sees_all_locks(self) -> bool:
         with self.engine.connect() as connection:
-            up = connection.scalars(select(func.now() - func.pg_postmaster_start_time())).one()
-        return bool(up.total_seconds() > RETAKING_S)
+            up_s = text("SELECT extract(epoch FROM now() - pg_postmaster_start_time())")
+            return float(connection.scalars(up_s).one()) > RETAKING_S
 
     def require_alone(self) -> None:
         others = text(
