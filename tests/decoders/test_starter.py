@@ -37,6 +37,7 @@ def mu_weights(starter, sites):
     return to_matrix(starter.weights(sites, [(9, 12)])).diagonal()
 
 
+@pytest.mark.slow
 def test_the_script_takes_the_original_layout(tmp_path):
     (tmp_path / "S001").mkdir()
     write_original(tmp_path / "S001/S001R04.edf")
