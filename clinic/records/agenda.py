@@ -1,17 +1,18 @@
 """Who is due today."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
 from sqlalchemy import func, select
-from sqlalchemy.orm import joinedload, selectinload
+from sqlalchemy.orm import Session, joinedload, selectinload
 
-from clinic.records.courses import Mode, session_modes
+from clinic.records.courses import Mode, Standing, session_modes
 from clinic.records.patients import Patient, patient_of
 from clinic.records.recovery import recover
 from clinic.records.store import Store
 from clinic.records.summaries import Summary
-from clinic.records.tables import CourseRow, SessionRow
+from clinic.records.tables import CourseRow, RunRow, SessionRow
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,10 @@ def agenda(store: Store) -> list[Appointment]:
         done_today = (SessionRow.status == "done") & (SessionRow.started_at >= midnight)
         sessions = select(SessionRow).options(
             joinedload(SessionRow.room),
-            selectinload(SessionRow.runs),
+            selectinload(SessionRow.runs).load_only(RunRow.summary, RunRow.origin, RunRow.status),
             selectinload(SessionRow.course).options(
                 joinedload(CourseRow.patient),
                 joinedload(CourseRow.in_use),
-                selectinload(CourseRow.sessions),
             ),
         )
         done = list(db.scalars(sessions.where(done_today)))
@@ -56,7 +56,8 @@ def agenda(store: Store) -> list[Appointment]:
         # A patient who has fallen behind is not asked back for a second session on the same day.
         seen = {session.course_id for session in done if session.booked_at < midnight}
         waiting = [s for s in db.scalars(due) if s.course_id not in seen or s.status == "started"]
-        appointments = [_appointment(store, session) for session in done + waiting]
+        standings = _standings(db, {session.course_id for session in done + waiting})
+        appointments = [_appointment(store, s, standings[s.course_id]) for s in done + waiting]
     return sorted(appointments, key=lambda a: (a.booked_at.time(), a.patient.code, a.number))
 
 
@@ -69,7 +70,16 @@ def next_booking(store: Store) -> datetime | None:
     return first and first.astimezone(store.zone)
 
 
-def _appointment(store: Store, session: SessionRow) -> Appointment:
+def _standings(db: Session, course_ids: set[int]) -> dict[int, list[Standing]]:
+    columns = select(SessionRow.course_id, SessionRow.number, SessionRow.status, SessionRow.mode)
+    query = columns.where(SessionRow.course_id.in_(course_ids)).order_by(SessionRow.number)
+    standings = defaultdict(list)
+    for course_id, number, status, mode in db.execute(query):
+        standings[course_id].append((number, status, mode))
+    return standings
+
+
+def _appointment(store: Store, session: SessionRow, standings: list[Standing]) -> Appointment:
     course = session.course
     summaries = (Summary.from_json(run.summary) for run in session.runs if run.summary)
     origins = {run.origin for run in session.runs} - {"live"}
@@ -78,10 +88,10 @@ def _appointment(store: Store, session: SessionRow) -> Appointment:
         course=course.number,
         protocol=course.protocol["name"],
         number=session.number,
-        of=len(course.sessions),
+        of=len(standings),
         booked_at=session.booked_at.astimezone(store.zone),
         status=session.status,
-        mode=session_modes(course)[session.number],
+        mode=session_modes(course, standings)[session.number],
         interrupted=bool(session.runs) and session.runs[-1].status == "interrupted",
         accuracy=sum(summaries, Summary()).score.accuracy,
         origins=frozenset(origins | ({"simulated"} if course.patient.simulated else set())),

@@ -60,9 +60,10 @@ def entries(store: Store, first: date, last: date, room: str | None = None) -> l
             query = query.where(SessionRow.room_id == room_id(db, room))
         rows = db.execute(query).all()
     found = []
-    for key, code, name, simulated, course, protocol, number, began, booked, *rest in rows:
+    for key, code, name, simulated, course, plan, number, began, booked, span, place, state in rows:
         if start <= (when := (began or booked).astimezone(store.zone)) < end:
-            found.append(Entry(key, code, name, simulated, course, protocol, number, when, *rest))
+            who = (key, code, name, simulated)
+            found.append(Entry(*who, course, plan, number, when, span, place, state))
     return sorted(found, key=lambda entry: (entry.when, entry.code, entry.id))
 
 

@@ -1,7 +1,7 @@
 """Booking a course, and the changes that a clinician may make to one."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import asdict, dataclass
 from datetime import date, datetime, time
 from itertools import islice
@@ -39,6 +39,7 @@ _LATER_TIMES = [
 ]
 
 Mode = Literal["adaptive", "frozen"]
+Standing = tuple[int, str, str | None]  # a session's number, status and stored mode
 
 
 @dataclass(frozen=True)
@@ -213,20 +214,22 @@ def session_row(course: CourseRow, number: int) -> SessionRow:
     return course.sessions[number - 1]
 
 
-def session_modes(course: CourseRow) -> dict[int, Mode]:
+def session_modes(course: CourseRow, sessions: Iterable[Standing] | None = None) -> dict[int, Mode]:
     """Give each session's mode by its number, foreseeing those that have not started.
 
     The protocol's plan counts only sessions that take place, and nothing is frozen before
-    something has been learnt.
+    something has been learnt. A caller that has read `sessions` spares the loading of their rows.
     """
     modes: dict[int, Mode] = {}
     held, learnt = 0, course.in_use is not None
-    for session in course.sessions:
+    if sessions is None:
+        sessions = ((session.number, session.status, session.mode) for session in course.sessions)
+    for number, status, mode in sessions:
         planned = held + 1 in course.protocol["course"]["adaptive_sessions"] or not learnt
-        adaptive = session.mode == "adaptive" if session.mode else planned
-        modes[session.number] = "adaptive" if adaptive else "frozen"
-        held += session.status in (*OPEN, "done")
-        learnt = learnt or (adaptive and session.status in OPEN)
+        adaptive = mode == "adaptive" if mode else planned
+        modes[number] = "adaptive" if adaptive else "frozen"
+        held += status in (*OPEN, "done")
+        learnt = learnt or (adaptive and status in OPEN)
     return modes
 
 

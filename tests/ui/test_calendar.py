@@ -1,3 +1,4 @@
+import shutil
 from datetime import date, time
 
 import pytest
@@ -16,12 +17,19 @@ from tests.records.conftest import Ward
 from tests.ui.driving import buttons, click, pick, question, words
 
 
-@pytest.fixture
-def ward(tmp_path):
-    ward = Ward(tmp_path / "ward")
+@pytest.fixture(scope="module")
+def booked_folder(tmp_path_factory):
+    ward = Ward(tmp_path_factory.mktemp("booked"))
     with ward.store:
         add_room(ward.store, "Lab")
         ward.admit(room="Lab", minutes=30)
+    return ward.store.folder
+
+
+@pytest.fixture
+def ward(booked_folder, tmp_path):
+    ward = Ward(shutil.copytree(booked_folder, tmp_path / "ward"))
+    with ward.store:
         yield ward
 
 

@@ -35,10 +35,17 @@ class Cell:
     """A session in a week, a day in a month, or an empty place. The first line is its heading."""
 
     day: date
-    lines: Sequence[str] = ()
+    text: Sequence[str] = ()
     entry: Entry | None = None
     closed: bool = False
     faint: bool = False
+
+    @property
+    def lines(self) -> Sequence[str]:
+        if (entry := self.entry) is None:
+            return self.text
+        states = {"planned": "Clinic closed" if self.closed else entry.name, "started": "Under way"}
+        return f"{entry.when:%H:%M} {entry.code}", states.get(entry.status, entry.status.title())
 
 
 @dataclass(frozen=True)

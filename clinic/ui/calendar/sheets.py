@@ -28,7 +28,7 @@ def week_sheet(
             rows.append(list(empty))
             for cell_number, each in enumerate(days):
                 if line < len(listed := by_day.get(each, [])):
-                    rows[-1][cell_number] = _session_cell(listed[line], each in closed)
+                    rows[-1][cell_number] = Cell(each, (), listed[line], each in closed)
     columns = [_heading(f"{each:%a} {each.day}", each == today, each in closed) for each in days]
     return Sheet(columns, names, rows, row_px=46)
 
@@ -58,12 +58,6 @@ def month_sheet(
 
 def _heading(name: str, is_today: bool, is_closed: bool) -> str:
     return " · ".join([name, *["today"] * is_today, *["closed"] * is_closed])
-
-
-def _session_cell(entry: Entry, closed: bool) -> Cell:
-    states = {"planned": "Clinic closed" if closed else entry.name, "started": "Under way"}
-    state = states.get(entry.status, entry.status.capitalize())
-    return Cell(entry.when.date(), (f"{entry.when:%H:%M} {entry.code}", state), entry, closed)
 
 
 def _day_lines(found: Sequence[Entry]) -> list[str]:
