@@ -13,15 +13,20 @@ from clinic.dsp.covariances import BandCovariances
 from clinic.errors import ClinicError
 
 _FLAT_UV2 = 1e-12
+# How closing the eyes usually raises each band's log power, beside alpha's. A patient's own rise
+# is blended with this, since a minute of training also holds changes that the eyes did not cause.
+_USUAL_RISE = (1.0, 0.53, 0.16)
+_USUAL_SHARE, _LEAST_RISE = 0.3, 0.4
 _TRUST = 0.5  # neighbouring windows share their noise, so each is worth less than it claims
 _FLOOR = 1e-4  # of a band's mean power: a dead or bridged channel stays harmless
 
 
 class DecoderSettings(Settings):
     top_hz: float = Field(default=40, ge=25, le=45)  # at 25, the band that muscle can reach is gone
-    window_s: float = Field(default=0.625, ge=0.5, le=2)
-    shrinkage: float = Field(default=0.3, ge=0.01, le=1)
+    window_s: float = Field(default=1.0, ge=0.5, le=2)
+    shrinkage: float = Field(default=0.6, ge=0.01, le=1)
     change: float = Field(default=0.1, ge=0.01, le=0.5)
+    drift: float = Field(default=0.03, ge=0, le=0.1)
 
 
 def make(settings: DecoderSettings, setup: Setup) -> Refitted:
@@ -46,11 +51,15 @@ def make(settings: DecoderSettings, setup: Setup) -> Refitted:
         moments = Moments.empty(2, patterns.shape[1]).adding(patterns, labels)
         share, covariance = settings.shrinkage, moments.covariance
         shrunk = (1 - share) * covariance + np.diag(share * covariance.diagonal() + 1e-6)
-        weights = np.linalg.solve(shrunk, moments.means[1] - moments.means[0]) * _TRUST
-        return {"weights": weights, "centre": moments.means.mean(axis=0)}
+        rise = moments.means[1] - moments.means[0]
+        usual = np.repeat(_USUAL_RISE[: len(bands_hz)], len(leads))
+        usual *= max(_LEAST_RISE, rise @ usual / (usual @ usual))
+        weights = _TRUST * np.linalg.solve(shrunk, rise + _USUAL_SHARE * (usual - rise))
+        margin = np.array(max(rise @ weights / 2, 0))
+        return {"weights": weights, "centre": moments.means.mean(axis=0), "margin": margin}
 
     def log_odds(model: Model, patterns: Floats) -> Floats:
         return (patterns - model["centre"]) @ model["weights"]
 
-    method = Method(features, fit, log_odds, settings.change, cross_validated=True)
-    return Refitted(method, setup.learnt)
+    method = Method(features, fit, log_odds, settings.change, settings.drift, cross_validated=True)
+    return Refitted(method, setup.learnt, setup.carried)

@@ -56,7 +56,7 @@ def make(settings: DecoderSettings, setup: Setup) -> Refitted:
         return model
 
     method = Method(features, fit, _log_odds, slow=True, cross_validated=is_switch)
-    return Refitted(method, setup.learnt)
+    return Refitted(method, setup.learnt, setup.carried)
 
 
 def _log_odds(model: Model, patterns: Floats) -> Floats:

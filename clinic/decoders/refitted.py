@@ -15,6 +15,7 @@ SETTLED_S = 1.0  # after a cue; before that, a window may still hold the phase b
 _MAX_STEPS = 1500
 _LEAST_A_CLASS = 4
 _FOLDS = 6
+_MOST_SURPRISE = 3.0
 
 Model = Mapping[str, Floats]
 
@@ -24,6 +25,7 @@ class Method:
     """`features` takes a step's block; `log_odds` gives the second class's for each pattern.
 
     `change` is the chance that the class changes between steps; at 0.5, each step stands alone.
+    `drift` is the rate at which the threshold follows the signal, given the model's `margin`.
     A `slow` fit waits for the end of the run, so that no decision waits for it.
     """
 
@@ -31,6 +33,7 @@ class Method:
     fit: Callable[[Floats, Ints], Model]
     log_odds: Callable[[Model, Floats], Floats]
     change: float = 0.5
+    drift: float = 0.0
     slow: bool = False
     cross_validated: bool = False
 
@@ -51,19 +54,35 @@ class HeldOut:
         return cls(steps["labels"], steps["since_cue_s"], learnt.arrays["held_out"])
 
 
-def updated(before: float, evidence: float, change: float) -> float:
-    """Give the log odds after one more step of a two-state hidden Markov model."""
-    return 2 * math.atanh((1 - 2 * change) * math.tanh(before / 2)) + evidence
+class Belief:
+    """The log odds of a two-state hidden Markov model, whose threshold may follow a slow drift.
+
+    `margin` is how far the classes' mean evidence lay from the threshold in training. What is
+    left over, given the class now believed, moves the threshold. That needs no label.
+    """
+
+    def __init__(self, change: float, drift: float = 0.0, threshold: float = 0.0) -> None:
+        self._change, self._drift = change, drift
+        self.threshold = threshold
+        self.odds = 0.0
+
+    def add(self, evidence: float, margin: float = 0.0) -> float:
+        """Take a step's evidence, and give it as measured from the threshold."""
+        evidence -= self.threshold
+        self.odds = 2 * math.atanh((1 - 2 * self._change) * math.tanh(self.odds / 2)) + evidence
+        surprise = evidence - margin * math.tanh(self.odds / 2)
+        self.threshold += self._drift * min(max(surprise, -_MOST_SURPRISE), _MOST_SURPRISE)
+        return evidence
 
 
 class Refitted:
-    def __init__(self, method: Method, learnt: State) -> None:
+    def __init__(self, method: Method, learnt: State, carried: State) -> None:
         self._method = method
         self._state = learnt
         self._steps = learnt.part("steps").arrays
         self._model = learnt.part("model").arrays
         self._stale = False
-        self._belief = 0.0
+        self._belief = Belief(method.change, method.drift, carried.values.get("threshold", 0.0))
 
     def observe(self, block: Floats, artefact: bool) -> Floats | None:
         return self._method.features(block) if np.isfinite(block).all() else None
@@ -72,9 +91,9 @@ class Refitted:
         if not self._model:
             return None
         evidence = float(self._method.log_odds(self._model, features[np.newaxis])[0])
-        self._belief = updated(self._belief, evidence, self._method.change)
+        evidence = self._belief.add(evidence, _margin(self._model))
         # Bounded, so that one wild window cannot outvote the rest of its phase.
-        return Decision(int(self._belief > 0), np.array([0.0, math.tanh(evidence / 2)]))
+        return Decision(int(self._belief.odds > 0), np.array([0.0, math.tanh(evidence / 2)]))
 
     def weigh(self, since_cue_s: Floats) -> Floats:
         return np.where(since_cue_s >= SETTLED_S, 1.0, 1e-6)
@@ -95,7 +114,7 @@ class Refitted:
         }
         self._stale = True
         if not self._method.slow:
-            self._model = self._fit()
+            self._model, self._belief.threshold = self._fit(), 0.0
 
     def learnt(self) -> State:
         if self._stale:
@@ -107,7 +126,7 @@ class Refitted:
         return self._state
 
     def carried(self) -> State:
-        return State()
+        return State(values={"threshold": self._belief.threshold})
 
     def _fit(self, without: Ints | None = None) -> Model:
         used = self._steps["since_cue_s"] >= SETTLED_S
@@ -124,8 +143,13 @@ class Refitted:
         for fold in np.array_split(trials, min(_FOLDS, len(trials))):
             if not (model := self._fit(without=fold)):
                 return None
-            patterns, belief = self._steps["patterns"][np.isin(self._steps["trials"], fold)], 0.0
+            patterns = self._steps["patterns"][np.isin(self._steps["trials"], fold)]
+            belief = Belief(self._method.change, self._method.drift)
             for evidence in self._method.log_odds(model, patterns).tolist():
-                belief = updated(belief, evidence, self._method.change)
-                decisions.append(belief > 0)
+                belief.add(evidence, _margin(model))
+                decisions.append(belief.odds > 0)
         return np.array(decisions, dtype=np.int64)
+
+
+def _margin(model: Model) -> float:
+    return float(model.get("margin", 0.0))

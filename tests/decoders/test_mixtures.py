@@ -4,7 +4,7 @@ from sklearn.metrics import mutual_info_score
 
 from clinic.decoders import mrmr
 from clinic.decoders.contract import STEP_S, Example, Setup
-from clinic.decoders.refitted import HeldOut, updated
+from clinic.decoders.refitted import Belief, HeldOut
 from clinic.decoders.registry import make_decoder, settings_model
 from clinic.decoders.splitting import fit_mixture
 from clinic.decoders.state import State
@@ -47,8 +47,18 @@ def test_splitting_finds_a_known_mixture(dimensions, count):
 
 def test_a_belief_follows_bayes_rule():
     prior = 0.8 * 0.9 + 0.2 * 0.1
-    assert updated(np.log(4), 1.5, 0.1) == pytest.approx(np.log(prior / (1 - prior)) + 1.5)
-    assert updated(1e6, -1.0, 0.5) == -1.0
+    belief = Belief(change=0.1)
+    belief.add(np.log(4))
+    belief.add(1.5)
+    assert belief.odds == pytest.approx(np.log(prior / (1 - prior)) + 1.5)
+
+
+@pytest.mark.parametrize("closed_share", [0, 0.2, 0.5])
+def test_the_threshold_follows_a_drift_and_not_the_share_of_closures(closed_share):
+    belief = Belief(change=0.1, drift=0.03)
+    for step in range(400):
+        belief.add(2 + (5 if step % 20 < 20 * closed_share else -5), margin=5)
+    assert belief.threshold == pytest.approx(2, abs=0.3)
 
 
 @pytest.fixture(params=["alpha", "mixtures"])
