@@ -17,7 +17,7 @@ from typing import Any
 from unittest import mock
 
 from PySide6.QtWidgets import QApplication
-from sqlalchemy import insert, inspect, select
+from sqlalchemy import insert, select
 
 from benchmarks.decoding_data import adapt
 from clinic.paradigms import trials
@@ -56,7 +56,7 @@ def book(store: Store, code: str, sessions: int) -> None:
 
 
 def values(row: RunRow | TrialRow) -> dict[str, Any]:
-    names = (column.key for column in inspect(type(row)).column_attrs)
+    names = (column.key for column in row.__table__.columns)
     return {name: getattr(row, name) for name in names if name not in ("id", "carried")}
 
 

@@ -28,7 +28,7 @@ SITES = ("F3", "F4", "C3", "Cz", "C4", "P3", "P4", "EOG")
 
 
 def mne_erd(paths: list[Path]) -> dict[str, float]:
-    """Give ERD at C3 from MNE alone: its reader, its epochs and Welch's method, nothing rejected."""
+    """Give ERD at C3 from MNE alone: its reader, epochs and Welch's method, nothing rejected."""
     power: dict[str, list[Floats]] = {"rest": [], "task": []}
     for path in paths:
         raw = mne.io.read_raw(path, preload=True, verbose="error").pick(["C3.."])

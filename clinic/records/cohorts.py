@@ -1,6 +1,6 @@
 """The courses that share a protocol."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from sqlalchemy import select
 
@@ -31,6 +31,15 @@ def cohorts(store: Store, codes: Collection[str] = ()) -> dict[str, dict[str, in
     return found
 
 
-def read_cohort(store: Store, protocol: str, codes: Collection[str] = ()) -> list[Course]:
+def read_cohort(
+    store: Store,
+    protocol: str,
+    codes: Collection[str] = (),
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> list[Course]:
     members = cohorts(store, codes).get(protocol, {})
-    return [read_course(store, code, number) for code, number in members.items()]
+    courses: list[Course] = []
+    for code, number in members.items():
+        progress(len(courses), len(members))
+        courses.append(read_course(store, code, number))
+    return courses

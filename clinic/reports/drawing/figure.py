@@ -1,6 +1,7 @@
 """Draws a chart or a set of panels. Its title and its caption are the caller's to set."""
 
 import math
+from collections.abc import Sequence
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
@@ -45,7 +46,8 @@ def _panels(painter: QPainter, body: QRectF, foot: QRectF, figure: Panels, ink: 
     width, height = (body.width() + 10) / figure.across, body.height() / _rows(figure)
     coloured = [panel for panel in figure.panels if not isinstance(panel, Chart)]
     limit = maps.shared_limit(coloured) if coloured else 0
-    for index, panel in enumerate(figure.panels):
+    panels: Sequence[Chart | TimeFrequency | Scalp] = figure.panels
+    for index, panel in enumerate(panels):
         down, across = divmod(index, figure.across)
         cell = QRectF(body.left() + across * width, body.top() + down * height, width - 10, height)
         painter.setFont(font(11, bold=True))

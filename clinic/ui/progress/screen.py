@@ -109,11 +109,16 @@ class ProgressScreen(QWidget):
             )
         self._show()
 
-    def _report(self, course: Course, code_only: bool = False) -> Report:
+    def _report(self, course: Course, code_only: bool = False) -> Report | None:
+        """None means that the wait for a cohort was cancelled."""
         view = self.view.currentData()
         if view == _COHORT:
             name = course.protocol.name
-            return cohort_report(read_cohort(self._store, name), name)
+            return with_progress(
+                self,
+                "Reading everyone’s results.",
+                lambda progress: cohort_report(read_cohort(self._store, name, (), progress), name),
+            )
         if view == _WHOLE_COURSE:
             return course_report(self._store, course, code_only)
         return session_report(self._store, course, view, code_only)
@@ -135,9 +140,11 @@ class ProgressScreen(QWidget):
             return
         self._body.fill()
         with self.notice.catching():
-            report = self._report(course)
-            show_text(self._origin, report.origin)
-            self._body.fill(*report_parts(report))
+            if report := self._report(course):
+                show_text(self._origin, report.origin)
+                self._body.fill(*report_parts(report))
+            else:
+                self.refresh()
 
     def _ask_comment(self) -> None:
         course = self._course
@@ -169,9 +176,9 @@ class ProgressScreen(QWidget):
         def write(name: str) -> None:
             with self.notice.catching():
                 latest = read_course(self._store, code, course.number)
-                report = self._report(latest, self.code_only.isChecked())
-                warnings = export_report(self._store, report, Path(name))
-                self.notice.say(" ".join([f"Saved {Path(name)}.", *warnings]))
+                if report := self._report(latest, self.code_only.isChecked()):
+                    warnings = export_report(self._store, report, Path(name))
+                    self.notice.say(" ".join([f"Saved {Path(name)}.", *warnings]))
 
         dialog.fileSelected.connect(write)
         dialog.finished.connect(dialog.deleteLater)
