@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from clinic.dsp.arrays import Floats
 from clinic.dsp.filters import butterworth
@@ -29,7 +29,8 @@ class BandCovariances:
         self._missing = waves.shape[1]
         # Filtering the waves once, backward, equals filtering the signal at every step.
         backward = np.pad(waves[:, ::-1], ((0, 0), (0, round(_RINGING_S * rate_hz))))
-        self._waves = signal.sosfilt(outer_filter(bands_hz, rate_hz), backward)[:, ::-1].copy()
+        filtered = scipy.signal.sosfilt(outer_filter(bands_hz, rate_hz), backward)
+        self._waves = filtered[:, ::-1].copy()
         self._recent: Floats | None = None
 
     def __call__(self, block: Floats) -> Floats | None:

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from scipy import signal
+import scipy  # loads its slow signal module at first use, which reading a protocol never needs
 
 from clinic.dsp.arrays import Floats
 
@@ -17,7 +17,7 @@ def butterworth(
     rate_hz: float,
 ) -> Floats:
     """Give second-order sections. Every run asks for the same ones, and designing them is slow."""
-    return np.asarray(signal.butter(order, edges_hz, kind, fs=rate_hz, output="sos"))
+    return np.asarray(scipy.signal.butter(order, edges_hz, kind, fs=rate_hz, output="sos"))
 
 
 class BandPass:
@@ -38,7 +38,7 @@ class BandPass:
             # A band-pass has no gain at DC, so this is the steady state, without rounding error.
             self._offset = block[0].copy()
             self._state = np.zeros((len(self._sections), 2, block.shape[1]))
-        filtered, self._state = signal.sosfilt(
+        filtered, self._state = scipy.signal.sosfilt(
             self._sections, block - self._offset, axis=0, zi=self._state
         )
         return np.asarray(filtered, dtype=np.float64)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import fft, signal
+import scipy
 
 from clinic.dsp.arrays import Floats
 
@@ -17,8 +17,8 @@ class BandPower:
     def __init__(
         self, bands_hz: Sequence[tuple[float, float]], rate_hz: float, n_samples: int
     ) -> None:
-        self._taper = signal.get_window("hann", n_samples)
-        bins_hz = fft.rfftfreq(n_samples, 1 / rate_hz)
+        self._taper = scipy.signal.get_window("hann", n_samples)
+        bins_hz = scipy.fft.rfftfreq(n_samples, 1 / rate_hz)
         # A rate such as 255.99 Hz must not lose the bin at a band's edge.
         slack_hz = rate_hz / n_samples / 4
         inside = [
@@ -28,5 +28,5 @@ class BandPower:
 
     def __call__(self, windows: Floats) -> Floats:
         """Take (..., n_samples) to (..., n_bands)."""
-        spectrum = fft.rfft(windows * self._taper)
+        spectrum = scipy.fft.rfft(windows * self._taper)
         return np.asarray((spectrum.real**2 + spectrum.imag**2) @ self._weights)
