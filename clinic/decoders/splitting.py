@@ -61,7 +61,7 @@ def _split(patterns: Floats, whole: _Component, others: list[_Component]) -> lis
     """Give the halves that survive. The other components are held as they are meanwhile."""
     values, vectors = np.linalg.eigh(whole.covariance)
     variance, axis = float(values[-1]), vectors[:, -1]
-    precision = np.linalg.inv(whole.covariance)
+    precision: Floats = np.linalg.inv(whole.covariance).astype(np.float64)
     halves = []
     for side in (-1, 1):
         mean = whole.mean + side * np.sqrt(variance) * axis

@@ -66,7 +66,8 @@ _EXAMPLES = {
 
 def demo_protocol(name: str = "grasp") -> Protocol:
     """A built-in protocol with short sessions."""
-    table = load_protocol(name).model_dump(mode="json") | {"name": f"{name}-short"}
+    table = load_protocol(name).model_dump(mode="json")
+    table["name"] = f"{name}-short"
     table["course"]["rest_between_runs_s"] = 20
     for part, changes in _SHORTER[name].items():
         table[part] |= changes

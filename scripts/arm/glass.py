@@ -46,7 +46,7 @@ def glass_shadow(view: View) -> Floats:
 def _lathe(outline: Sequence[tuple[Floats | float, float]], rows: int = 130) -> Mesh:
     """Turn a line of (radius, height) about the upright axis."""
     stations = np.linspace(0, len(outline) - 1, rows)
-    reach, height = (np.interp(stations, range(len(outline)), v) for v in np.transpose(outline))
+    reach, height = (np.interp(stations, range(len(outline)), v) for v in np.array(outline).T)
     angle = np.arange(_AROUND) * 2 * np.pi / _AROUND
     parts = np.outer(reach, np.sin(angle)), height[:, None], np.outer(reach, np.cos(angle))
     points = np.stack(np.broadcast_arrays(*parts), axis=2).reshape(-1, 3)

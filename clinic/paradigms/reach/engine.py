@@ -17,18 +17,16 @@ from clinic.paradigms.protocol import Protocol
 from clinic.paradigms.reach.control import Control
 from clinic.paradigms.reach.timing import ReachTiming
 
+_SWITCH_LOW_HZ = 2.0  # below this lies the slow wave of the lids themselves
 _OCCIPITAL = re.compile(r"P?O(z|\d+)")
 
 
 def switch_alone(protocol: Protocol) -> Protocol:
     timing = SwitchTiming(**protocol.timing.model_dump(include=set(SwitchTiming.model_fields)))
-    update = {
-        "paradigm": "eye-switch",
-        "timing": timing,
-        "decoder": protocol.switch,
-        "switch": None,
-    }
-    return protocol.model_copy(update=update)
+    low_hz, high_hz = protocol.signal.band_hz
+    signal = protocol.signal.model_copy(update={"band_hz": (max(low_hz, _SWITCH_LOW_HZ), high_hz)})
+    update = {"paradigm": "eye-switch", "decoder": protocol.switch, "switch": None}
+    return protocol.model_copy(update={**update, "timing": timing, "signal": signal})
 
 
 def imagery_alone(protocol: Protocol) -> Protocol:
