@@ -65,12 +65,13 @@ found = Analysis(
         *collect_submodules("mne", is_wanted, on_error="ignore"),
         "_cffi_backend",
         "psycopg",
+        "tzdata",
         "sqlalchemy.dialects.postgresql.psycopg",
         *(f"scipy.{name}" for name in ("fft", "linalg", "ndimage", "signal", "special", "stats")),
     ],
     excludes=[
         *("IPython", "PIL", "hypothesis", "matplotlib", "mypy", "pandas", "pytest", "readline"),
-        *("setuptools", "statsmodels", "tkinter", "curses", "pyqtgraph.opengl"),
+        *("setuptools", "statsmodels", "tkinter", "curses", "pygments", "qtpy", "rich", "pyqtgraph.opengl"),
     ],
     # MNE finds its modules' names in files beside their source.
     module_collection_mode={"mne": "pyz+py"},

@@ -21,6 +21,9 @@ License, version 3: see LGPL-3.0.txt, which adds to GPL-3.0.txt. They are unchan
 replace them, in the _internal folder or by building the bundle again. Their source is at
 https://code.qt.io and https://www.psycopg.org. pylsl holds liblsl: see liblsl.txt.
 
+Of PyInstaller only the boot loader and its hooks are included, which its licence's exception
+frees from the GPL.
+
 """
 
 
