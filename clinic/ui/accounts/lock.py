@@ -1,12 +1,14 @@
 """Locks the window when asked or left alone, but never while a session runs."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QDialog, QProgressBar, QWidget
 
+from clinic.errors import ClinicError
 from clinic.records.accounts import has_accounts, sign_out
-from clinic.records.settings import read_settings
+from clinic.records.settings import Settings, read_settings
 from clinic.records.store import Store
 
 _LOOK_MS = 5000
@@ -20,7 +22,7 @@ class Lock(QObject):
         super().__init__(window)
         self._window, self._store, self._is_busy = window, store, is_busy
         self._last_input = store.now()
-        self._user = ""
+        self._user, self._needed, self._minutes = "", False, Settings().idle_lock_minutes
         self._hidden: list[QDialog] = []
         self.is_locked = False
         timer = QTimer(self, interval=_LOOK_MS)
@@ -38,15 +40,16 @@ class Lock(QObject):
         working = modal is not None and modal.findChild(QProgressBar) is not None
         if self.is_locked or self._is_busy() or working:
             self._last_input = store.now()
-        elif store.user is None:
-            if has_accounts(store):  # perhaps set up just now, in another program
-                self.lock()
-        else:
+            return
+        with suppress(ClinicError):  # while the database is away, go by what it last said
+            self._minutes = read_settings(store).idle_lock_minutes
+            self._needed = self._needed or has_accounts(store)
+        if self._needed:
             # Input passes through its window first; a filter on every object would slow painting.
             for window in QApplication.topLevelWindows():
                 window.installEventFilter(self)
             idle_s = (store.now() - self._last_input).total_seconds()
-            if idle_s >= 60 * read_settings(store).idle_lock_minutes:
+            if store.user is None or idle_s >= 60 * self._minutes:
                 self.lock()
 
     def lock(self) -> None:
@@ -56,7 +59,8 @@ class Lock(QObject):
             dialog.hide()
         self.is_locked = True
         self.locked.emit(self._user)
-        sign_out(self._store)
+        with suppress(ClinicError):  # they are signed out even if it cannot be recorded
+            sign_out(self._store)
 
     def unlock(self) -> bool:
         """Give whether the same person came back, who then finds their half-filled forms again."""
