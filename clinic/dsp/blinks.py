@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from clinic.dsp.arrays import Floats
 from clinic.dsp.levels import UsualLevel
@@ -65,8 +65,8 @@ class BlinkCanceller:
         opening = np.clip((np.abs(reference) / (usual + 1e-9) - low) / (high - low), 0, 1)
         if not opening.any():
             return np.asarray(opening)
-        widened = ndimage.maximum_filter1d(opening, 2 * self._spread)
-        return np.asarray(ndimage.uniform_filter1d(widened, self._spread))
+        widened = scipy.ndimage.maximum_filter1d(opening, 2 * self._spread)
+        return np.asarray(scipy.ndimage.uniform_filter1d(widened, self._spread))
 
     def _learn(self, units: Floats, eeg: Floats, gate: Floats) -> None:
         # A knock on the electrode is far larger than a blink, and must not outweigh them all.

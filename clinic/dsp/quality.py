@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from clinic.dsp.arrays import Floats
 from clinic.dsp.spectra import BandPower
@@ -47,7 +47,7 @@ def assess(
     ]
     mended = np.where(finite, raw_uv, middle_uv).T
     windows = np.lib.stride_tricks.sliding_window_view(mended, length, axis=1)[:, :: length // 2]
-    windows = signal.detrend(windows)
+    windows = scipy.signal.detrend(windows)
     rms = np.sqrt(np.median(BandPower(_BANDS_HZ, rate_hz, length)(windows), axis=1))
     missing = finite.mean(axis=0) < 0.5
     saturated = np.mean(finite & (np.abs(raw_uv) >= saturation_uv), axis=0) > 0.05
