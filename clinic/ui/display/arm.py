@@ -61,8 +61,8 @@ class ArmPainter:
 
 @lru_cache(maxsize=12)
 def _picture(folder: Path, name: str, size: QSize) -> QImage:
-    image = QImage(str(path := folder / f"{name}.webp"))
-    if image.isNull():
+    image, path = QImage(), folder / f"{name}.webp"
+    if not image.load(str(path)):
         raise _damaged(path)
     image.convertTo(QImage.Format.Format_ARGB32_Premultiplied)
     return image.scaled(size, mode=Qt.TransformationMode.SmoothTransformation)
