@@ -111,7 +111,9 @@ def _feedback_table(course: Course, sessions: list[CourseSession]) -> Table:
             wording.percent(arm.chance_success(_timeout_s(course))),
         )
 
-    shown = [session for session in sessions if session.mode == "frozen"]
+    shown = [
+        session for session in sessions if session.mode == "frozen" and session.summary.measures
+    ]
     rows = [cells(str(session.number), session.summary) for session in shown]
     if len(shown) > 1:
         rows.append(cells("All", sum((session.summary for session in shown), Summary())))
@@ -130,9 +132,12 @@ def _feedback_table(course: Course, sessions: list[CourseSession]) -> Table:
 
 def _time_chart(course: Course) -> Chart:
     limit_s = _timeout_s(course)
-    chance = frozen_points(
-        course, lambda summary: min(_record(summary).chance_time_s or limit_s, limit_s)
-    )
+
+    def by_chance(summary: Summary) -> float | None:
+        own = _record(summary)
+        return min(own.chance_time_s or limit_s, limit_s) if own.idle_steps else None
+
+    chance = frozen_points(course, by_chance)
     return session_chart(
         course,
         "Time to reach the glass",
