@@ -41,7 +41,7 @@ _FRAME_MS = 1000 / 60
 def prepare(store: Store) -> None:
     """Learn in a rehearsed first session, so that the timed ones have choices to make."""
     table = load_protocol("p300").model_dump(mode="json")
-    table["course"] |= {"runs": 1, "trials": 6, "adaptive_sessions": [1]}
+    table["course"] |= {"runs": 1, "trials": 4, "adaptive_sessions": [1]}
     enrol(store, Patient(_CODE, "Benchmark", "right", consent_date=date(2020, 1, 1)))
     book_course(store, _CODE, Protocol.model_validate(table), store.today(), range(7))
     rehearse_session(store, _CODE, lambda visit: Person())
@@ -53,8 +53,9 @@ def listen(source_id: str, heard: list[tuple[str, float]]) -> None:
     inlet = lsl().StreamInlet(lsl().resolve_bypred(query, 1, 60)[0], recover=False)
     try:
         while True:
-            (name,), stamp = inlet.pull_sample()
-            heard.append((name, stamp))
+            sample, stamp = inlet.pull_sample(0.2)
+            if sample:
+                heard.append((sample[0], stamp))
     except lsl().util.LostError:
         return
 
@@ -64,15 +65,24 @@ def in_windows(store: Store, link: Link) -> None:
     window.show()
     window.show_console(_CODE, None)
     window.console.start_on(link, None, None)
+
+    def look() -> None:
+        if not window.console.is_busy:
+            loop.quit()
+        elif window.console.session:
+            window.console.session.resume()  # a starved simulator pauses it, as a lost signal does
+
     watch = QTimer(interval=500)
-    watch.timeout.connect(lambda: window.console.is_busy or loop.quit())
+    watch.timeout.connect(look)
     watch.start()
     loop.exec()
     window.console.shut_down()
 
 
 def with_no_display(store: Store, link: Link) -> None:
-    LiveSession(store, _CODE, link).wait()
+    session = LiveSession(store, _CODE, link)
+    while not session.wait(0.5):
+        session.resume()
 
 
 def measure(store: Store, label: str, conduct: Callable[[Store, Link], None]) -> None:
@@ -95,7 +105,8 @@ def measure(store: Store, label: str, conduct: Callable[[Store, Link], None]) ->
         f"frame at 60 Hz; {delivery.faults.get('late-frame', 0)} late frames.\n"
         f"  From samples to leading item or choice: {delivery.latency_median_ms} ms (median), "
         f"{delivery.latency_p99_ms} ms (99th percentile). "
-        f"Accuracy {session.summary.score.accuracy:.0%}."
+        f"Accuracy {session.summary.score.accuracy:.0%}.",
+        flush=True,
     )
 
 

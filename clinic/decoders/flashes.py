@@ -7,6 +7,7 @@ scores are the same for all, so that one stopping rule serves them and they comp
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,11 +77,14 @@ class FlashDecoder:
 
     def learn(self, features: Floats, targets: Flags) -> None:
         """Learn from one selection's flashes, once it is over and has been scored."""
-        kept = {"features": features.astype(np.float16), "targets": targets}
+        kept: dict[str, NDArray[Any]] = {
+            "features": features.astype(np.float16),
+            "targets": targets,
+        }
         if before := self._state.part("memory").arrays:
             kept = {name: np.concatenate([before[name], new]) for name, new in kept.items()}
         kept = {name: array[-MEMORY_FLASHES:] for name, array in kept.items()}
-        fitted = self._fit(kept["features"].astype(np.float64), kept["targets"] > 0)
+        fitted = self._fit(kept["features"].astype(np.float64), kept["targets"])
         self._state = State.of_parts(memory=State(kept), **fitted)
 
     def learnt(self) -> State:

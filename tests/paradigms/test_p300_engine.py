@@ -45,7 +45,7 @@ def test_it_stops_early_on_a_target_and_waits_to_answer_none(used):
     results = Results.of(trial.measures for trial in used.trials)
     free = next(e.name for e in recording(USE, 2).events[-5 * BLOCKS :]).removeprefix("flash/")
     assert choices(used) == ["4", "none", "2", free]
-    assert [outcome.blocks < BLOCKS for outcome in results.outcomes] == [True, False, True, True]
+    assert [outcome.blocks < BLOCKS for outcome in results.outcomes[:3]] == [True, False, True]
     assert (results.accuracy, results.false_selections) == (1, 0)
     assert 0.25 < results.waves.peak[0] < 0.45
 

@@ -51,6 +51,7 @@ class P300Engine:
         times_s = self._decoder.times_s
         self._epocher = Epocher(protocol.signal.band_hz, rate_hz, len(channels), times_s)
         self._gate = ArtefactGate(len(channels), carried.arrays.get("level") if carried else None)
+        self._was_spoilt = False
         self._cues: list[Cue] = []
         self._selection: Selection | None = None
 
@@ -104,9 +105,10 @@ class P300Engine:
         flashes = selection.waiting.popleft()
         epochs = self._epocher.cut([flash.sample for flash in flashes])
         after = epochs.eeg[:, AR_ORDER:]
-        artefact = np.array(
-            [broken or self._gate(eeg) for eeg, broken in zip(after, epochs.broken, strict=True)]
-        )
+        spoilt = [bad or self._gate(eeg) for eeg, bad in zip(after, epochs.broken, strict=True)]
+        # The filter rings after a jolt, too faintly for the gate but enough to look like a P300.
+        artefact = np.logical_or(spoilt, [self._was_spoilt, *spoilt[:-1]])
+        self._was_spoilt = bool(spoilt[-1])
         features = self._decoder.features(epochs.eeg)
         scores, wave = self._decoder.scores(features), after[:, :, self._wave_column]
         block = Block(flashes, features, scores, epochs.broken, artefact, wave)
