@@ -14,7 +14,7 @@ _NEAR = timedelta(30)
 _CHRONIC_AFTER = timedelta(183)
 # Soon after a stroke the hand recovers by itself, and a larger change is needed to matter.
 _EARLY = {
-    "fugl-meyer": ((9.0, 10.0), "Arya et al. 2011"),
+    "fugl-meyer": ((9.0, 10.0), "doi:10.1310/tsr18s01-599"),
     "arat": ((12.0, 17.0), "Lang et al. 2008"),
 }
 

@@ -13,6 +13,8 @@ from clinic.records.history import Course
 from clinic.reports.figures import Mark, Panels, Scalp, TimeFrequency
 from clinic.reports.rhythm import site_name
 
+_MOST_ON_A_SMALL_HEAD = 9
+
 
 def time_frequency(title: str, trials: Sequence[Trial], site: str) -> TimeFrequency | None:
     """Average power over the trials, then compare it with the mean spectrum at rest."""
@@ -75,5 +77,5 @@ def scalp_maps(course: Course, sessions: Mapping[int, Sequence[Trial]]) -> Panel
         "Over the scalp",
         f"ERD in percent at each electrode that the course uses, seen from above.{lesion}",
         sorted(maps, key=lambda scalp: scalp.title.startswith("Beta")),
-        across=max(2, len(maps)),
+        across=2 if any(len(m.change) > _MOST_ON_A_SMALL_HEAD for m in maps) else max(2, len(maps)),
     )

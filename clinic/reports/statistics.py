@@ -122,7 +122,7 @@ def slope(
 
 
 def contrast(first: Sequence[float], last: Sequence[float]) -> Contrast | None:
-    """Give Welch's interval of the difference, and Hedges' g (Hedges and Olkin 1985)."""
+    """Give Welch's interval of the difference, and Hedges' g with its large-sample interval."""
     if min(len(first), len(last)) < 3:
         return None
     sizes = np.array([len(first), len(last)])

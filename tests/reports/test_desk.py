@@ -58,9 +58,10 @@ def test_each_report_is_written_and_audited(desk, store, tmp_path):
         (("cohort",), "two-way analysis of variance"),
     ):
         desk.ok(*command, "-o", pdf)
-        assert expected in text_of(pdf)
-        assert text_of(pdf).startswith("North wing")
-        assert ("Ada Test" in text_of(pdf)) == (command == ("report", "P1"))
+        text = text_of(pdf)
+        assert expected in text
+        assert text.startswith("North wing")
+        assert ("Ada Test" in text) == (command == ("report", "P1"))
     assert PdfReader(pdf).pages[0].images
     exported = [entry.patient for entry in read_audit(store) if entry.action == "Exported a report"]
     assert sorted(exported) == ["P1", "P1", "P1", "P2"]

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 import unicodedata
@@ -9,6 +10,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from clinic.errors import ClinicError
+from clinic.records.accounts import add_account, sign_in
 from clinic.records.adverse_events import AdverseEvent, report_event
 from clinic.records.history import Change
 from clinic.records.letterhead import read_letterhead, set_logo
@@ -47,7 +49,7 @@ def pages(store, pdf):
 
 @pytest.mark.parametrize("done", [0, 1, 10, 100])
 def test_every_session_is_listed_and_pages_are_counted(store, pages, pdf, done):
-    text = pages(course_report(store, scoring(*[0.8] * done, runs=3)))
+    text = pages(course_report(store, scoring(*[0.8] * done)))
     assert " ".join(text).count("abababab") == done
     assert {0: "No results yet", 1: "needs 4 frozen"}.get(done, "No clear change") in text[0]
     assert f"Page {len(text)} of {len(text)}" in text[-1]
@@ -151,6 +153,27 @@ def test_a_name_and_a_comment_print_as_typed(store, pdf, name):
     assert export_report(store, course_report(store, made), pdf) == []
     text = subprocess.check_output(["pdftotext", pdf, "-"], encoding="utf-8")
     assert unicodedata.normalize("NFKC", text).count(name) == 2
+
+
+def test_a_persian_comment_is_flush_right_and_ends_on_the_left(store, pdf):
+    if not shutil.which("pdftotext") or not can_print("بیمار"):
+        pytest.skip("needs poppler's pdftotext and the Noto fonts")
+    made = replace(course(["planned"]), comment="بیمار خسته بود ***")
+    export_report(store, course_report(store, made), pdf)
+    boxes = subprocess.check_output(["pdftotext", "-bbox", pdf, "-"], encoding="utf-8")
+    (stars,) = re.findall(r'xMin="([\d.]+)".*>\*\*\*<', boxes)
+    letters = re.findall(r'xMin="([\d.]+)".*>[\u0600-\u06ff\ufb50-\ufeff]', boxes)
+    assert 400 < float(stars) < min(map(float, letters))
+
+
+def test_an_operator_may_not_export(store, pdf):
+    report = course_report(store, course(["planned"]))
+    for name, role in (("admin", "administrator"), ("nurse", "operator")):
+        add_account(store, name, role, "a long test password")
+    sign_in(store, "nurse", "a long test password")
+    with pytest.raises(ClinicError, match="clinician"):
+        export_report(store, report, pdf)
+    assert not pdf.exists()
 
 
 def test_a_reader_finds_no_fault_in_intervals_of_no_width(store, pdf):

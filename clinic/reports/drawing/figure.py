@@ -13,7 +13,8 @@ from clinic.reports.drawing.ink import Ink, font
 from clinic.reports.figures import Chart, Panels, Scalp, TimeFrequency
 
 _CHART_HEIGHT = 200
-_PANEL_HEIGHTS = {Chart: 160, TimeFrequency: 150, Scalp: 200}
+_PANEL_HEIGHTS = {Chart: 160, TimeFrequency: 150}
+_HEADS_WIDTH = 680
 _PANEL_TITLE = 17
 _FOOT = LEGEND_ROW + 8
 
@@ -21,7 +22,10 @@ _FOOT = LEGEND_ROW + 8
 def figure_height(figure: Chart | Panels) -> int:
     if isinstance(figure, Chart):
         return _CHART_HEIGHT
-    return _rows(figure) * _PANEL_HEIGHTS[type(figure.panels[0])] + _FOOT
+    kind = type(figure.panels[0])
+    # A head is round, so it is as tall as its share of the width allows.
+    height = _HEADS_WIDTH // figure.across if kind is Scalp else _PANEL_HEIGHTS[kind]
+    return _rows(figure) * height + _FOOT
 
 
 def draw_figure(painter: QPainter, frame: QRectF, figure: Chart | Panels, ink: Ink) -> None:

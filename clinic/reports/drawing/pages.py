@@ -38,9 +38,10 @@ def _lay_out(
     """`natural` sets a right-to-left paragraph flush right."""
     layout = QTextLayout(text, face)
     kinds = (kind for kind in map(unicodedata.bidirectional, text) if kind in ("L", "R", "AL"))
-    flush_right = natural and next(kinds, "L") != "L"
-    side = Qt.AlignmentFlag.AlignRight if flush_right else Qt.AlignmentFlag.AlignLeft
+    leftward, ways = next(kinds, "L") != "L", Qt.LayoutDirection
+    side = Qt.AlignmentFlag.AlignRight if natural and leftward else Qt.AlignmentFlag.AlignLeft
     option = QTextOption(side | Qt.AlignmentFlag.AlignAbsolute)
+    option.setTextDirection(ways.RightToLeft if leftward else ways.LeftToRight)
     option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
     option.setUseDesignMetrics(True)
     layout.setTextOption(option)

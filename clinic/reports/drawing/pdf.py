@@ -2,7 +2,8 @@
 
 import sys
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -27,7 +28,7 @@ _ZOOMS_TO_FIT = (1.0, 0.92, 0.84, 0.76, 0.68)
 
 def export_report(store: Store, report: Report, path: Path) -> list[str]:
     """Audit the export, write the PDF whole or not at all, and give any warnings about it."""
-    record_export(store, "Exported a report", report.codes, report=report.kind, file=str(path))
+    store.require("clinician")
     if QGuiApplication.instance() is None:
         # Linux may have no display. Windows' off-screen platform would have no fonts.
         QGuiApplication(
@@ -44,7 +45,10 @@ def export_report(store: Store, report: Report, path: Path) -> list[str]:
         f"Made {wording.day(store.today())} by BCI Clinic {__version__}, "
         "not a certified medical device",
     )
-    _save(pages.to_pdf(report.kind, " · ".join(filter(None, footer))), path)
+    data = pages.to_pdf(report.kind, " · ".join(filter(None, footer)))
+    with _replacing(path) as unfinished:
+        record_export(store, "Exported a report", report.codes, report=report.kind, file=str(path))
+        unfinished.write_bytes(data)
     if can_print(" ".join({letterhead.clinic_name, *_typed(report)})):
         return []
     return ["This computer has no font for some letters in the report. Install the Noto fonts."]
@@ -192,15 +196,19 @@ def _signature(pages: Pages) -> None:
         pages.put(name, font(9), line.translated(0, 2), INK.muted)
 
 
-def _save(data: bytes, path: Path) -> None:
+@contextmanager
+def _replacing(path: Path) -> Iterator[Path]:
+    """Try the place first, so that one which cannot be written leaves no entry in the audit."""
     unfinished = path.parent / f".{uuid.uuid4().hex}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        unfinished.write_bytes(data)
-        unfinished.replace(path)
+        unfinished.touch()
+        try:
+            yield unfinished
+            unfinished.replace(path)
+        finally:
+            unfinished.unlink(missing_ok=True)
     except OSError as error:
-        if unfinished.exists():
-            unfinished.unlink()
         raise ClinicError(
             f"The report cannot be saved as {path}: {error.strerror}. "
             "Choose another place, or close the file if it is open."
