@@ -158,12 +158,12 @@ def test_a_name_and_a_comment_print_as_typed(store, pdf, name):
 def test_a_persian_comment_is_flush_right_and_ends_on_the_left(store, pdf):
     if not shutil.which("pdftotext") or not can_print("بیمار"):
         pytest.skip("needs poppler's pdftotext and the Noto fonts")
-    made = replace(course(["planned"]), comment="بیمار خسته بود ***")
+    made = replace(course(["planned"]), comment="بیمار خسته بود *")
     export_report(store, course_report(store, made), pdf)
     boxes = subprocess.check_output(["pdftotext", "-bbox", pdf, "-"], encoding="utf-8")
-    (stars,) = re.findall(r'xMin="([\d.]+)".*>\*\*\*<', boxes)
+    (star,) = re.findall(r'xMin="([\d.]+)".*>\*<', boxes)
     letters = re.findall(r'xMin="([\d.]+)".*>[\u0600-\u06ff\ufb50-\ufeff]', boxes)
-    assert 400 < float(stars) < min(map(float, letters))
+    assert 400 < float(star) < min(map(float, letters))
 
 
 def test_an_operator_may_not_export(store, pdf):
