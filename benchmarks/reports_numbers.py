@@ -45,27 +45,23 @@ def mne_erd(paths: list[Path]) -> dict[str, float]:
 
 
 def erd() -> None:
-    plain = GRASP.model_copy(
-        update={"signal": GRASP.signal.model_copy(update={"blink_canceller": False})}
-    )
     people = [
         sorted(each.glob("*.edf")) for each in sorted((data_folder() / "physionet").glob("S*"))
     ]
     theirs = list(map(mne_erd, people))
-    for name, protocol in (("blink canceller off", plain), ("as shipped", GRASP)):
-        ours = []
-        for paths in people:
-            (day,) = evaluate(protocol, [adapt(paths)], PHYSIONET_EVENTS).days
-            trials = [trial for run in day.runs for trial in run.trials]
-            ours.append(Summary.of(trials, GRASP.rules, "right"))
-        for band in ERD_BANDS_HZ:
-            a = np.array([getattr(summary, band).erd_percent for summary in ours])
-            b = np.array([each[band] for each in theirs])
-            print(
-                f"{name}, {band}: ours {a.mean():.1f}%, MNE {b.mean():.1f}%, "
-                f"r {np.corrcoef(a, b)[0, 1]:.3f}, median gap {np.median(abs(a - b)):.1f}, "
-                f"largest {abs(a - b).max():.1f} points, {len(a)} people"
-            )
+    ours = []
+    for paths in people:
+        (day,) = evaluate(GRASP, [adapt(paths)], PHYSIONET_EVENTS).days
+        trials = [trial for run in day.runs for trial in run.trials]
+        ours.append(Summary.of(trials, GRASP.rules, "right"))
+    for band in ERD_BANDS_HZ:
+        a = np.array([getattr(summary, band).erd_percent for summary in ours])
+        b = np.array([each[band] for each in theirs])
+        print(
+            f"{band}: ours {a.mean():.1f}%, MNE {b.mean():.1f}%, "
+            f"r {np.corrcoef(a, b)[0, 1]:.3f}, median gap {np.median(abs(a - b)):.1f}, "
+            f"largest {abs(a - b).max():.1f} points, {len(a)} people"
+        )
 
 
 def unchanging_course(seed: int) -> Course:

@@ -118,7 +118,7 @@ class Engine:
         yield from self._book.advance(now)
         raw, mended = self._fill(raw)
         filtered = self._filter(raw)
-        eeg = filtered[:, self._eeg]
+        eeg = whole = filtered[:, self._eeg]
         if self._eog is not None:
             eeg = self._canceller(eeg, filtered[:, self._eog])
         flat = not np.ptp(raw[:, self._eeg], axis=0).any()
@@ -130,7 +130,8 @@ class Engine:
         decision = None if features is None or flat else self._decoder.decide(features)
         yield Step(now, NONE if decision is None else self._classes[decision.label], artefact)
 
-        self._recent = np.vstack([self._recent, eeg])[-self._window :]
+        # ERD is measured before the canceller, which also takes some of the rhythm with a blink.
+        self._recent = np.vstack([self._recent, whole])[-self._window :]
         power = self._power(self._recent.T) if len(self._recent) == self._window else None
         self._book.add(Seen(now, artefact, features, decision, power, eeg))
         yield from self._book.complete(now)
