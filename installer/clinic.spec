@@ -70,7 +70,7 @@ found = Analysis(
         *(f"scipy.{name}" for name in ("fft", "linalg", "ndimage", "signal", "special", "stats")),
     ],
     excludes=[
-        *("IPython", "PIL", "hypothesis", "matplotlib", "mypy", "pandas", "pytest", "readline"),
+        *("IPython", "hypothesis", "matplotlib", "mypy", "pandas", "pytest", "readline"),
         *("setuptools", "statsmodels", "tkinter", "curses", "pygments", "qtpy", "rich", "pyqtgraph.opengl"),
     ],
     # MNE finds its modules' names in files beside their source.
