@@ -11,12 +11,12 @@ import threading
 import time
 import uuid
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QEventLoop, QTimer
-from PySide6.QtWidgets import QApplication
 
 from clinic.devices.lsl import lsl
 from clinic.devices.simulator.outlet import Simulator
@@ -31,9 +31,11 @@ from clinic.records.store import Store
 from clinic.sessions.link import Link
 from clinic.sessions.live import LiveSession
 from clinic.sessions.rehearsal import rehearse_session
+from clinic.ui.app import application
 from clinic.ui.window import MainWindow
 
 _CODE = "B1"
+_PERSON = Person(2, p300_uv=40)  # a large response, so that every choice should be right
 _INTERVAL_S = 0.4
 _FRAME_MS = 1000 / 60
 
@@ -41,10 +43,10 @@ _FRAME_MS = 1000 / 60
 def prepare(store: Store) -> None:
     """Learn in a rehearsed first session, so that the timed ones have choices to make."""
     table = load_protocol("p300").model_dump(mode="json")
-    table["course"] |= {"runs": 1, "trials": 4, "adaptive_sessions": [1]}
+    table["course"] |= {"runs": 1, "trials": 6, "adaptive_sessions": [1]}
     enrol(store, Patient(_CODE, "Benchmark", "right", consent_date=date(2020, 1, 1)))
     book_course(store, _CODE, Protocol.model_validate(table), store.today(), range(7))
-    rehearse_session(store, _CODE, lambda visit: Person())
+    rehearse_session(store, _CODE, lambda visit: _PERSON)
 
 
 def listen(source_id: str, heard: list[tuple[str, float]]) -> None:
@@ -88,7 +90,7 @@ def with_no_display(store: Store, link: Link) -> None:
 def measure(store: Store, label: str, conduct: Callable[[Store, Link], None]) -> None:
     heard: list[tuple[str, float]] = []
     name = f"bench-{uuid.uuid4().hex[:8]}"
-    with Simulator(name=name) as simulator, Link(store, name) as link:
+    with Simulator(replace(_PERSON, day=2), name=name) as simulator, Link(store, name) as link:
         listener = threading.Thread(target=listen, args=(simulator.connector.source_id, heard))
         listener.start()
         time.sleep(3)  # for the signal check
@@ -111,12 +113,11 @@ def measure(store: Store, label: str, conduct: Callable[[Store, Link], None]) ->
 
 
 def main() -> None:
-    application = QApplication([])
+    application()
     with tempfile.TemporaryDirectory() as folder, Store(Path(folder)) as store:
         prepare(store)
         measure(store, "Timed by the display", in_windows)
         measure(store, "Timed by the samples", with_no_display)
-    application.quit()
 
 
 if __name__ == "__main__":
