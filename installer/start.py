@@ -239,7 +239,9 @@ def command_line(arguments: Sequence[str]) -> list[str]:
         return [*python, "clinic", *arguments]
     chosen = any(os.path.exists(word.partition("::")[0]) for word in arguments[1:])  # noqa: PTH110
     everything = [] if chosen or Path.cwd().samefile(ROOT) else [str(ROOT / "tests")]
-    return [*python, "pytest", *everything, *arguments[1:]]
+    # Many tests wait on a stream in real time, so three at once is quickest even on two cores.
+    workers = [] if chosen else ["-n", "3", "--dist", "worksteal"]
+    return [*python, "pytest", *everything, *workers, *arguments[1:]]
 
 
 def hand_over(command: list[str]) -> int:

@@ -95,7 +95,8 @@ def test_an_old_python_is_told_so():
 def test_the_tests_are_found_from_any_folder(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     Path("test_one.py").touch()
-    assert start.command_line(["test", "-q"])[3:] == ["pytest", str(ROOT / "tests"), "-q"]
+    whole = start.command_line(["test", "-q"])
+    assert (whole[3:5], whole[-1]) == (["pytest", str(ROOT / "tests")], "-q")
     assert start.command_line(["test", "test_one.py::a"])[3:] == ["pytest", "test_one.py::a"]
 
 
