@@ -67,7 +67,7 @@ def next_visit(store: Store, code: str, course: int | None = None) -> Visit:
             )
         if patient.consent_withdrawn:
             raise ClinicError(
-                f"{patient.code} withdrew their consent on {patient.consent_withdrawn}."
+                f"{patient.code} has no consent: they withdrew it on {patient.consent_withdrawn}."
             )
         session = _next_session(patient, course)
         row = session.course
