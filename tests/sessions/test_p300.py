@@ -2,6 +2,7 @@
 
 import time
 from datetime import date
+from random import Random
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from clinic.records.history import read_course
 from clinic.records.patients import Patient, enrol
 from clinic.records.settings import change_settings
 from clinic.reports.course_report import course_report, session_report
-from clinic.sessions import paint_clock
+from clinic.sessions import live, paint_clock
 from clinic.sessions.link import Block
 from clinic.sessions.paint_clock import Painted
 from clinic.sessions.redecide import decide_again
@@ -23,15 +24,42 @@ from tests.paradigms.flashing import KEEN, protocol
 from tests.sessions.rig import (
     CODE,
     Listener,
+    Rig,
     eeg_of,
     finish,
     marks_of,
     runs_of,
     trials_of,
     voids_of,
+    wait_until,
 )
 
 ITEMS = ["lamp", "door", "window", "radio"]
+
+
+class Attentive(Rig):
+    """Waits for each flash to reach it over LSL: at this speed a slow one would come far late."""
+
+    on_the_way = 0
+
+    def follow(self, session):
+        wait_until(lambda: any(self._listening.copy().values()))
+        send, hear = session._markers.send, self._patient.hear
+
+        def sent(name):
+            self.on_the_way += name.startswith("flash/")
+            send(name)
+
+        def heard(name):
+            self.on_the_way -= name.startswith("flash/")
+            hear(name)
+
+        session._markers.send, self._patient.hear = sent, heard
+
+    def _hear(self):
+        super()._hear()
+        while self.on_the_way and not self._stop.wait(0.0005):
+            super()._hear()
 
 
 def book(store, trials=3, **timing):
@@ -55,19 +83,21 @@ def assert_decided_the_same_again(store, mode, run):
     ]
 
 
-def test_in_free_use_the_choice_goes_out_on_the_marker_stream(store, bench):
-    book(store, free_sessions=[2])
+def test_in_free_use_the_choice_goes_out_on_the_marker_stream(store, bench, monkeypatch):
+    book(store, free_sessions=[2], adaptive_blocks=12, frozen_blocks=12)
     rehearse(store)
-    rig = bench.rig(KEEN)
+    monkeypatch.setattr(live, "Random", lambda: Random(0))
+    rig = bench.enter_context(Attentive(KEEN))
     session = bench.start(rig)
     listener = Listener("clinic-markers", rig)
+    rig.follow(session)
     finish(rig, session)
     heard = listener.all()
     # The simulated patient attends to whichever picture flashes first.
     wanted = [heard[at + 1][-1] for at, name in enumerate(heard) if name == "select/free"]
     assert [name[-1] for name in heard if name.startswith("choice/")] == wanted
     assert len(wanted) == 3
-    assert sum(name.startswith("flash/") for name in heard) < 3 * 8 * len(ITEMS)
+    assert sum(name.startswith("flash/") for name in heard) < 3 * 12 * len(ITEMS)
     learning, free = runs_of(store)
     assert free.end_snapshot == learning.end_snapshot
     assert free.summary.score.accuracy is None
