@@ -3,7 +3,7 @@
 import logging
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import Any
@@ -33,10 +33,17 @@ class _WithoutMessages(logging.Formatter):
         return "".join([*traceback.format_tb(frames), kind.__name__])
 
 
+def _rotate(log: str, older: str) -> None:
+    # Windows moves no file that a second copy of the program has open. The log then grows on.
+    with suppress(OSError):
+        Path(log).replace(older)
+
+
 @contextmanager
 def logging_to(folder: Path) -> Iterator[None]:
     log = logging.getLogger("clinic")
     handler = RotatingFileHandler(folder / LOG_FILE, "a", 1_000_000, 1, "utf-8", delay=True)
+    handler.rotator = _rotate
     handler.setFormatter(_WithoutMessages("%(asctime)s %(name)s: %(message)s"))
     log.addHandler(handler)
     try:

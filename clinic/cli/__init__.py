@@ -5,6 +5,7 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 
 import click
@@ -84,13 +85,35 @@ def root(context: click.Context) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if sys.stdout is None and sys.stderr is None:
+        _without_console(arguments)
+        return
+    # Windows would write redirected output in a code page, which lacks most scripts.
+    unicode = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal's encoding cannot show must not end the command.
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(encoding="utf-8" if unicode else None, errors="backslashreplace")
     # The matrices here are tiny: more threads would only spin, and delay decisions.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     try:
-        root(arguments, prog_name="clinic")
+        # On Windows click would take every argument for a pattern, be it a name or a note.
+        root(arguments, prog_name="clinic", windows_expand_args=False)
     except ClinicError as error:
         sys.exit(f"Error: {error}")
+
+
+def _without_console(arguments: Sequence[str] | None) -> None:
+    """`BCI Clinic.exe` has no standard streams, so only a dialog can say why it has ended."""
+    said = io.StringIO()
+    try:
+        with redirect_stdout(io.StringIO()), redirect_stderr(said):
+            main(arguments)
+    except SystemExit as end:
+        if not end.code:
+            raise
+        from clinic.ui.app import show_failure
+
+        text = end.code if isinstance(end.code, str) else said.getvalue()
+        show_failure(text.strip().removeprefix("Error: "))
+        sys.exit(1)

@@ -10,12 +10,14 @@ import click
 from clinic.cli.options import (
     data_dir_option,
     events_option,
+    expanded,
     json_option,
     note,
     print_json,
     print_table,
 )
 from clinic.errors import ClinicError
+from clinic.files import saving
 from clinic.formats.csv_writer import write_csv
 
 if TYPE_CHECKING:
@@ -49,7 +51,7 @@ class _WithDays(click.Command):
                 ctx.fail(f"{option} needs at least one file.")
         if _ADAPT not in dict(days):
             ctx.fail(f"Give the files to learn from, with {_ADAPT} FILE...")
-        ctx.params["groups"] = [(option == _ADAPT, files) for option, files in days]
+        ctx.params["groups"] = [(option == _ADAPT, expanded(files)) for option, files in days]
         return left
 
 
@@ -125,17 +127,14 @@ def _check_target(path: Path, files: Sequence[str]) -> None:
 
 
 def _write_decisions(result: "Evaluation", path: Path) -> None:
-    try:
-        with path.open("w", newline="", encoding="utf-8", errors="surrogateescape") as stream:
-            rows = (
-                [run.file, round(time_s, 6), kind, decision, number]
-                for number, day in enumerate(result.days, 1)
-                for run in day.runs
-                for time_s, kind, decision in run.decisions()
-            )
-            write_csv(stream, ["file", "time", "kind", "decision", "day"], rows)
-    except OSError as error:
-        raise ClinicError(f"{path} cannot be written: {error.strerror}.") from error
+    rows = (
+        [run.file, round(time_s, 6), kind, decision, number]
+        for number, day in enumerate(result.days, 1)
+        for run in day.runs
+        for time_s, kind, decision in run.decisions()
+    )
+    with saving(path), path.open("w", newline="", encoding="utf-8", errors="surrogateescape") as to:
+        write_csv(to, ["file", "time", "kind", "decision", "day"], rows)
 
 
 def _details(result: "Evaluation", protocol: "Protocol") -> dict[str, Any]:

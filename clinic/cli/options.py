@@ -2,16 +2,17 @@
 
 import json
 import os
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
+from glob import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from clinic.errors import ClinicError, logging_to
+from clinic.system import has_terminal
 
 if TYPE_CHECKING:
     from clinic.records.store import Store
@@ -117,8 +118,14 @@ def secret(variable: str, prompt: str, *, twice: bool = False) -> str:
     return str(click.prompt(prompt, hide_input=True, confirmation_prompt=twice, err=True))
 
 
-def has_terminal() -> bool:
-    return sys.stdin is not None and sys.stdin.isatty()
+def expanded(files: Iterable[str]) -> list[str]:
+    """Expand * and ? in the names of recordings, which Windows' shells leave to the program."""
+
+    def matches(name: str) -> list[str]:
+        is_pattern = set("*?") & set(name) and not os.path.exists(name)  # noqa: PTH110
+        return sorted(glob(name.replace("[", "[[]"))) if is_pattern else []  # noqa: PTH207
+
+    return [found for name in files for found in matches(name) or [name]]
 
 
 def use_saved_network_setting() -> None:

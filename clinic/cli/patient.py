@@ -9,7 +9,6 @@ import click
 from clinic.cli.options import (
     IsoDate,
     data_dir_option,
-    has_terminal,
     json_option,
     open_store,
     print_json,
@@ -17,6 +16,7 @@ from clinic.cli.options import (
 )
 from clinic.cli.patient_list import export_list, import_list
 from clinic.errors import ClinicError
+from clinic.system import has_terminal
 
 _Function = Callable[..., None]
 

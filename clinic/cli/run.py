@@ -7,8 +7,16 @@ from typing import TYPE_CHECKING
 
 import click
 
-from clinic.cli.options import data_dir_option, events_option, needing_qt, note, open_store
+from clinic.cli.options import (
+    data_dir_option,
+    events_option,
+    expanded,
+    needing_qt,
+    note,
+    open_store,
+)
 from clinic.errors import ClinicError
+from clinic.system import STOP_SIGNALS
 
 if TYPE_CHECKING:
     from clinic.records.runs import Visit
@@ -18,7 +26,7 @@ if TYPE_CHECKING:
 
 @click.command("run")
 @click.argument("code")
-@click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="[FILE]...")
+@click.argument("files", nargs=-1, type=click.Path(), metavar="[FILE]...")
 @click.option("--stream", metavar="NAME", help="The amplifier's LSL stream.")
 @click.option("--replay", is_flag=True, help="Take the FILEs that follow, a run each.")
 @events_option
@@ -44,7 +52,7 @@ if TYPE_CHECKING:
 @data_dir_option
 def command(
     code: str,
-    files: tuple[Path, ...],
+    files: tuple[str, ...],
     stream: str | None,
     replay: bool,
     events: str,
@@ -64,7 +72,8 @@ def command(
         from clinic.paradigms.file_cues import parse_event_map
         from clinic.sessions.replay import replay_session
 
-        visit = replay_session(store, code, files[:runs], parse_event_map(events), note, course)
+        paths = list(map(Path, expanded(files)))
+        visit = replay_session(store, code, paths[:runs], parse_event_map(events), note, course)
         say_result(store, visit)
         return
 
@@ -108,8 +117,7 @@ def attend(session: "LiveSession", wait_s: float) -> None:
     """Stand in for the operator: report each change, resume after a fault, stop on Ctrl+C."""
     for text in session.montage.notes:
         note(text)
-    stops = (signal.SIGINT, signal.SIGTERM)
-    before = [signal.signal(number, lambda *_: session.stop()) for number in stops]
+    before = [signal.signal(number, lambda *_: session.stop()) for number in STOP_SIGNALS]
     said, paused_at = "", None
     try:
         while not session.wait(0.1):
@@ -128,7 +136,7 @@ def attend(session: "LiveSession", wait_s: float) -> None:
             elif session.can_resume():
                 session.resume()
     finally:
-        for number, handler in zip(stops, before, strict=True):
+        for number, handler in zip(STOP_SIGNALS, before, strict=True):
             signal.signal(number, handler)
     if session.error:
         raise session.error

@@ -2,13 +2,11 @@
 
 import csv
 import re
-import secrets
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from clinic.errors import ClinicError
+from clinic.files import replacing, saving
 
 # A spreadsheet set to another separator also starts a cell after a semicolon, tab or line break.
 _CELL_START = r"(^|[;\t\r\n])"
@@ -37,16 +35,12 @@ def write_csv(stream: TextIO, header: Sequence[str], rows: Rows) -> None:
 
 def save_csv(path: Path, header: Sequence[str], rows: Rows) -> None:
     """Write the whole file or none of it, with the mark by which Excel knows UTF-8."""
-    partial = path.parent / f".{secrets.token_hex(8)}.partial"
-    try:
-        with partial.open("w", newline="", encoding="utf-8-sig") as stream:
-            write_csv(stream, header, rows)
-        partial.replace(path)
-    except OSError as error:
-        raise ClinicError(f"{path} cannot be written: {error.strerror}.") from error
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+    with (
+        saving(path),
+        replacing(path) as unfinished,
+        unfinished.open("w", newline="", encoding="utf-8-sig") as stream,
+    ):
+        write_csv(stream, header, rows)
 
 
 def _cell(value: object) -> object:

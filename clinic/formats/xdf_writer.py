@@ -52,6 +52,8 @@ class XdfWriter:
                 + _chunk(_STREAM_HEADER, struct.pack("<I", _EEG) + _eeg_header(stream))
                 + _chunk(_STREAM_HEADER, struct.pack("<I", _MARKERS) + _marker_header())
             )
+            # Windows lets one call at a time use a handle, and writing must not wait for a sync.
+            self._syncing = path.open("r+b", buffering=0)
         except OSError:
             self._file.close()
             path.unlink()
@@ -74,11 +76,11 @@ class XdfWriter:
 
     def sync(self) -> None:
         """Make the disk keep what was written, against a power cut. Any thread may call this."""
-        os.fsync(self._file.fileno())
+        os.fsync(self._syncing.fileno())
 
     def close(self) -> None:
         # Readers need no footer, so a full disk is no reason to fail here.
-        with self._file, contextlib.suppress(OSError):
+        with self._file, self._syncing, contextlib.suppress(OSError):
             for number, count in self._counts.items():
                 first, last = self._stamps[number] or (0.0, 0.0)
                 footer = {"first_timestamp": first, "last_timestamp": last, "sample_count": count}

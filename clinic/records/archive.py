@@ -22,7 +22,9 @@ MANIFEST = "manifest.json"
 POOL = "daily-recordings"
 _LARGEST_MANIFEST = 200_000_000  # bytes; about a million recordings
 _CHUNK = 1 << 20
-_RECORDING = re.compile(r"recordings(/[\w-][\w.-]{0,200}){1,4}", re.ASCII)
+# In any folder, Windows takes these names for devices: COM1.xdf would be a serial port.
+_DEVICE = r"(?i:con|prn|aux|nul|com\d|lpt\d)(?![\w-])"
+_RECORDING = re.compile(rf"recordings(/(?!{_DEVICE})[\w-][\w.-]{{0,200}}){{1,4}}", re.ASCII)
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError)
 
 

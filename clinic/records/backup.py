@@ -2,7 +2,6 @@
 
 import shutil
 import sqlite3
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -13,6 +12,7 @@ from filelock import Timeout
 from clinic import __version__
 from clinic.assets import MIGRATIONS
 from clinic.errors import ClinicError
+from clinic.files import PRIVATE, move, scratch_in
 from clinic.records.archive import (
     MANIFEST,
     POOL,
@@ -29,7 +29,6 @@ from clinic.records.database import Damaged, Progress, unwatched
 from clinic.records.spool import SUFFIX
 from clinic.records.store import DATABASE, Store
 
-SCRATCH = ".unfinished-"
 _RESERVE_BYTES = 200_000_000  # so that a backup never takes the room that a session needs
 
 # Each file's SHA-256 as the database has it, or None if the file may still grow.
@@ -49,15 +48,15 @@ def back_up(store: Store, path: Path, progress: Progress = unwatched) -> list[st
         except ClinicError as error:
             raise ClinicError(f"{path} exists, and is no backup. Choose another name.") from error
     with writing_to(path):
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        path.parent.mkdir(mode=PRIVATE, parents=True, exist_ok=True)
     record_export(store, "Began a backup", (), "administrator", file=str(path.resolve()))
     return write_archive(store, path, progress, pooled=False)
 
 
 def write_archive(store: Store, path: Path, progress: Progress, *, pooled: bool) -> list[str]:
     """The database is copied first, so every recording that it names is at least begun."""
-    with writing_to(path), tempfile.TemporaryDirectory(prefix=SCRATCH, dir=path.parent) as name:
-        scratch, made_at = Path(name), store.now()
+    with writing_to(path), scratch_in(path.parent) as scratch:
+        made_at = store.now()
         with store.plain_errors():
             store.database.save_copy(scratch / DATABASE, MIGRATIONS, progress)
             wanted = _recordings_in(scratch / DATABASE)
@@ -85,7 +84,7 @@ def write_archive(store: Store, path: Path, progress: Progress, *, pooled: bool)
                     faults.append(f"The recording {source} has changed since it was made.")
             manifest = Manifest(software=__version__, made_at=made_at, files=files)
             archive.writestr(MANIFEST, manifest.model_dump_json(), zipfile.ZIP_DEFLATED)
-        (scratch / "zip").replace(path)
+        move(scratch / "zip", path)
     return faults
 
 
@@ -134,6 +133,6 @@ def _into_zip(source: Path, name: str, archive: zipfile.ZipFile, meter: Meter) -
 def _into_pool(source: Path, part: Path, pool: Path, meter: Meter) -> Entry:
     with source.open("rb") as file, private_file(part) as target:
         entry = pour(file, target, source.stat().st_size, meter)
-    pool.mkdir(mode=0o700, exist_ok=True)
-    part.replace(pool / entry.sha256)
+    pool.mkdir(mode=PRIVATE, exist_ok=True)
+    move(part, pool / entry.sha256)
     return entry.model_copy(update={"pooled": True})

@@ -7,9 +7,10 @@ from pathlib import Path
 from sqlalchemy import select
 
 from clinic.errors import ClinicError
+from clinic.files import PRIVATE, SCRATCH
 from clinic.records import trail
 from clinic.records.archive import POOL, pour, read_manifest
-from clinic.records.backup import SCRATCH, write_archive, writing_to
+from clinic.records.backup import write_archive, writing_to
 from clinic.records.database import Progress, unwatched
 from clinic.records.settings import read_settings
 from clinic.records.store import Store
@@ -48,9 +49,9 @@ def back_up_daily(store: Store, progress: Progress = unwatched) -> list[str]:
     with writing_to(path), store.lock(LOCK).acquire(timeout=0):
         if not is_due(store):
             return []
-        (store.folder / "backups").mkdir(mode=0o700, exist_ok=True)
+        (store.folder / "backups").mkdir(mode=PRIVATE, exist_ok=True)
         # Without `parents`, so that a disk that is not plugged in is not made up on this one.
-        path.parent.mkdir(mode=0o700, exist_ok=True)
+        path.parent.mkdir(mode=PRIVATE, exist_ok=True)
         for left in path.parent.glob(f"{SCRATCH}*"):
             shutil.rmtree(left)
         _drop_decayed(path.parent / POOL, store.today().toordinal(), progress)

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from sqlalchemy import URL, Connection, create_engine, event
 
 from clinic.errors import ClinicError
+from clinic.files import PRIVATE
 from clinic.records.database import ON_SERVER, Damaged, Progress
 from clinic.records.shares import is_on_share
 
@@ -30,7 +32,7 @@ class FileDatabase:
 
     def prepare_folder(self) -> None:
         folder = self.path.parent
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        folder.mkdir(mode=PRIVATE, parents=True, exist_ok=True)
         if self.path.exists():
             return
         if (folder / ON_SERVER).exists():
@@ -54,7 +56,8 @@ class FileDatabase:
             return None
         # With no log beside it, a read-only opening would leave one; the other writes nothing.
         mode = "ro" if self.path.with_name(f"{self.path.name}-wal").exists() else "rw"
-        address = f"{self.path.as_uri()}?mode={mode}"
+        # Not `as_uri`, which makes a host of a Windows share's server; SQLite refuses any host.
+        address = f"file:{quote(bytes(self.path), safe='')}?mode={mode}"
         with closing(sqlite3.connect(address, _BUSY_S, uri=True)) as connection:
             try:
                 tables = [name for (name,) in connection.execute("SELECT name FROM sqlite_master")]
@@ -143,7 +146,8 @@ class FileDatabase:
 def unusable(folder: Path, cause: object) -> ClinicError:
     return ClinicError(
         f"The data folder {folder} cannot be used: {cause}. "
-        "Check that it is a folder you may write to, and that its disk is not full."
+        "Check that it is a folder you may write to, that its disk is not full, and that no "
+        "other program has its files open."
     )
 
 

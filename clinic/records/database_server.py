@@ -15,6 +15,7 @@ from sqlalchemy import URL, Connection, create_engine, event, func, make_url, se
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from clinic.errors import ClinicError
+from clinic.files import PRIVATE
 from clinic.records import schema
 from clinic.records.copier import copy_tables
 from clinic.records.database import Damaged, Progress, ServerAway, mark_on_server
@@ -68,7 +69,7 @@ class ServerDatabase:
 
     def prepare_folder(self) -> None:
         self.engine.connect().close()  # a mistyped address must leave no mark in the folder
-        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._folder.mkdir(mode=PRIVATE, parents=True, exist_ok=True)
         if not self._own_file.exists():
             mark_on_server(self._folder, self.name)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from clinic import __version__
 from clinic.errors import ClinicError
+from clinic.files import saving
 from clinic.records.audit import record_export
 from clinic.records.calendar import Entry, entries
 from clinic.records.slots import LAST_DAY
@@ -29,13 +30,11 @@ def export_calendar(
         for name, value in _properties(store, entry).items():
             event.add(name, value)
         calendar.add_component(event)
-    try:
+    with saving(path):
         _check_target(path)
         codes = sorted({entry.code for entry in found})
         record_export(store, "Exported the calendar", codes, file=path, first=first, last=last)
         path.write_bytes(calendar.to_ical())
-    except OSError as error:
-        raise ClinicError(f"{path} cannot be written: {error.strerror}.") from error
     return len(found)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from sqlalchemy import select
 
 from clinic.errors import ClinicError
+from clinic.files import PRIVATE, replacing
 from clinic.records import trail
 from clinic.records.archive import Meter, pour
 from clinic.records.backup import require_room, writing_to
@@ -75,7 +76,7 @@ def _copy_files(store: Store, names: list[str], shared: Path, progress: Progress
     sizes = {name: path.stat().st_size for name, path in paths.items() if path.is_file()}
     meter = Meter(2 * sum(sizes.values()), progress)
     with writing_to(shared):
-        shared.mkdir(mode=0o700, parents=True, exist_ok=True)
+        shared.mkdir(mode=PRIVATE, parents=True, exist_ok=True)
         require_room(shared, sum(n for name, n in sizes.items() if not (shared / name).exists()))
         for name, size in sizes.items():
             copy = shared / name
@@ -84,9 +85,8 @@ def _copy_files(store: Store, names: list[str], shared: Path, progress: Progress
                 if copy.exists():
                     original = pour(source, None, size, meter)
                 else:
-                    with copy.with_suffix(".part").open("wb") as target:
+                    with replacing(copy) as part, part.open("wb") as target:
                         original = pour(source, target, size, meter)
-                    copy.with_suffix(".part").rename(copy)
             with copy.open("rb") as file:
                 if pour(file, None, size + 1, meter) != original:
                     raise ClinicError(f"Nothing was moved: {copy} differs from {paths[name]}.")

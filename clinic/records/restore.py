@@ -1,6 +1,5 @@
 """Brings back a backup. It is unpacked and verified before anything in the folder is touched."""
 
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -12,9 +11,10 @@ from sqlalchemy import select
 
 from clinic.assets import MIGRATIONS
 from clinic.errors import ClinicError
+from clinic.files import PRIVATE, move, new_folder, scratch_in
 from clinic.records import trail
 from clinic.records.archive import is_recording_name, read_manifest, unpack
-from clinic.records.backup import SCRATCH, require_room, writing_to
+from clinic.records.backup import require_room, writing_to
 from clinic.records.copier import holds_a_clinic, replace_tables
 from clinic.records.database import ON_SERVER, Damaged, Progress, unwatched
 from clinic.records.recovery import close_unfinished
@@ -52,7 +52,7 @@ def restore(
     """
     manifest, folder = read_manifest(archive), folder.resolve()
     occupied, who = _present_clinic(folder, url, replace, sign_in, own)
-    with writing_to(folder), _scratch_in(folder) as staged:
+    with writing_to(folder), _staging(folder) as staged:
         require_room(folder, sum(entry.size for entry in manifest.files.values()))
         unpack(archive, manifest, staged, progress)
         with _opened(archive, staged) as store:
@@ -71,16 +71,15 @@ def restore(
 
 
 def aside_folder(folder: Path) -> Path:
-    (folder / "set-aside").mkdir(mode=0o700, exist_ok=True)
-    stamp = f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-"
-    return Path(tempfile.mkdtemp(prefix=stamp, dir=folder / "set-aside"))
+    (folder / "set-aside").mkdir(mode=PRIVATE, exist_ok=True)
+    return new_folder(folder / "set-aside", f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-")
 
 
 def shift(source: Path, target: Path, names: tuple[str, ...], undo: ExitStack) -> None:
     for name in names:
         if (source / name).exists():
-            (source / name).rename(target / name)
-            undo.callback((target / name).rename, source / name)
+            move(source / name, target / name)
+            undo.callback(move, target / name, source / name)
 
 
 def _present_clinic(
@@ -116,12 +115,12 @@ def _present_clinic(
 
 
 @contextmanager
-def _scratch_in(folder: Path) -> Iterator[Path]:
+def _staging(folder: Path) -> Iterator[Path]:
     new = not folder.exists()
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    folder.mkdir(mode=PRIVATE, parents=True, exist_ok=True)
     try:
-        with tempfile.TemporaryDirectory(prefix=SCRATCH, dir=folder) as name:
-            yield Path(name)
+        with scratch_in(folder) as scratch:
+            yield scratch
     finally:
         if new and not any(folder.iterdir()):
             folder.rmdir()
@@ -171,7 +170,7 @@ def _put_in_place(staged: Path, folder: Path, url: str | None, occupied: bool) -
             if aside:
                 database.save_copy(aside / "server.sqlite", MIGRATIONS, unwatched)
                 if not (aside / DATABASE).exists():
-                    (aside / "server.sqlite").rename(aside / DATABASE)
+                    move(aside / "server.sqlite", aside / DATABASE)
             with Store(staged) as source, source.reading(need=None) as db:
                 replace_tables(db.connection(), database, unwatched)
         else:

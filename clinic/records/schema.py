@@ -8,6 +8,7 @@ from sqlalchemy.exc import DBAPIError
 
 from clinic.assets import MIGRATIONS
 from clinic.errors import ClinicError
+from clinic.files import PRIVATE, replacing
 from clinic.records.database import Database, unwatched
 
 
@@ -33,14 +34,10 @@ def upgrade(database: Database, migrations: Path, backups: Path, now: datetime) 
         return
     if revision := database.stored_revision():
         copy = backups / f"{now:%Y%m%dT%H%M%SZ}-schema-{revision}.sqlite"
-        backups.mkdir(mode=0o700, exist_ok=True)
+        backups.mkdir(mode=PRIVATE, exist_ok=True)
         # A copy cut short by a full disk must not pass for a backup.
-        part = copy.with_suffix(".part")
-        try:
+        with replacing(copy) as part:
             database.save_copy(part, migrations, unwatched)
-            part.replace(copy)
-        finally:
-            part.unlink(missing_ok=True)
     try:
         with database.migrating() as connection:
             migrate(connection, migrations)

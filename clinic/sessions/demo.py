@@ -13,6 +13,7 @@ from clinic.devices.simulator.outlet import Simulator
 from clinic.devices.simulator.patient import Person
 from clinic.dsp.channels import Hand
 from clinic.errors import ClinicError
+from clinic.files import PRIVATE, move
 from clinic.paradigms.library import load_protocol
 from clinic.paradigms.protocol import Protocol
 from clinic.records.accounts import has_accounts
@@ -95,13 +96,13 @@ def open_demo(data_dir: Path, progress: Callable[[int, int], None]) -> Store:
     """Open the demo's own data folder. The first time, build it, whole or not at all."""
     folder = demo_folder(data_dir)
     try:
-        data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        data_dir.mkdir(mode=PRIVATE, parents=True, exist_ok=True)
         with FileLock(data_dir / "demo.lock"):
             if not (folder / DATABASE).exists():
                 unfinished = data_dir / "demo-unfinished"
                 shutil.rmtree(unfinished, ignore_errors=True)
                 _build(unfinished, progress)
-                unfinished.replace(folder)
+                move(unfinished, folder)
     except OSError as error:
         raise ClinicError(f"The demo cannot be made in {folder}: {error.strerror}.") from error
     store = Store(folder)

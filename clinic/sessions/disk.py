@@ -1,10 +1,10 @@
 """Whether the data folder can take a session's recordings."""
 
 import shutil
-import tempfile
 from pathlib import Path
 
 from clinic.errors import ClinicError
+from clinic.files import scratch_in
 
 # Left free so that the database can still close the run and save its snapshot.
 RESERVE_BYTES = 50_000_000
@@ -22,8 +22,8 @@ def check_room(folder: Path, needed_bytes: float = 0) -> None:
 def check_writable(folder: Path) -> None:
     try:
         folder.mkdir(exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder, buffering=0) as trial:
-            trial.write(b"x")
+        with scratch_in(folder) as scratch:
+            (scratch / "trial").write_bytes(b"x")
     except OSError as error:
         raise ClinicError(
             f"Recordings cannot be written to {folder}: {error.strerror}. Make it writable."

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 from clinic.errors import ClinicError, logging_to, unexpected
 from clinic.records.store import Store
+from clinic.system import STOP_SIGNALS
 from clinic.ui.dialogs import Question, tell
 from clinic.ui.safekeeping import Safekeeping
 from clinic.ui.tasks import with_progress
@@ -59,6 +60,11 @@ def show_session(
     _show(window)
 
 
+def show_failure(text: str) -> None:
+    application()
+    Question(None, "BCI Clinic cannot go on", text, "Close", way_out="").exec()
+
+
 def application() -> QApplication:
     if isinstance(app := QApplication.instance(), QApplication):
         return app
@@ -83,10 +89,12 @@ def _show(window: MainWindow) -> None:
 
     app = application()
     sys.excepthook = report
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in STOP_SIGNALS:
         signal.signal(number, lambda *_: app.exit())
     # Python sees a signal only while it is running, so give it turns.
     QTimer(window, interval=200, timeout=lambda: None).start()  # type: ignore[call-arg]
+    # When its user signs out, Windows may end the program before `exec` has returned.
+    app.aboutToQuit.connect(window.shut_down)
     window.show()
     try:
         app.exec()

@@ -1,8 +1,9 @@
 """Dialogs, which only gather values."""
 
 from collections.abc import Callable
+from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from clinic.ui.widgets import Notice, Part, button, column, form, label, row
@@ -55,6 +56,12 @@ def ask_reason(
         parent, title, text, verb, lambda: act(reason.text()), form(*fields, ("Reason", reason))
     ).open()
     reason.setFocus()
+
+
+def documents(name: str = "") -> str:
+    """Where a file dialog begins. The working folder may be the program's, which is read-only."""
+    place = QStandardPaths.StandardLocation.DocumentsLocation
+    return str(Path(QStandardPaths.writableLocation(place), name))
 
 
 def tell(parent: QWidget | None, title: str, text: str, *parts: Part) -> Question:

@@ -94,4 +94,4 @@ def test_the_report_replaces_an_earlier_one_but_no_other_file(desk, tmp_path):
         desk.ok("report", "P1", "--output", pdf)
     assert "Zoë <b>Test</b>" in " ".join(PdfReader(pdf).pages[0].extract_text().split())
     assert "is not a PDF" in desk.refused("report", "P1", "-o", desk.folder / "clinic.sqlite")
-    assert "cannot be saved" in desk.refused("report", "P1", "-o", pdf / "inside.pdf")
+    assert "cannot be written" in desk.refused("report", "P1", "-o", pdf / "inside.pdf")

@@ -197,6 +197,6 @@ def test_a_letter_with_no_font_is_warned_of(store, pdf):
 
 def test_a_place_that_cannot_be_written_is_refused_cleanly(store, pdf):
     pdf.mkdir()
-    with pytest.raises(ClinicError, match="cannot be saved"):
+    with pytest.raises(ClinicError, match="cannot be written"):
         export_report(store, course_report(store, course(["planned"])), pdf)
     assert sorted(path.name for path in pdf.parent.iterdir()) == ["data", "report.pdf"]

@@ -111,11 +111,11 @@ class Simulator:
     def _stream(self) -> None:
         own, n_signals = self.connector, len(self._sites)
         random = np.random.default_rng(0)
-        began, sent = time.monotonic(), 0
+        began, sent = time.perf_counter(), 0
         zero = 0.0 if own.stamps_from_zero else lsl().local_clock()
         while True:
             due_s = (sent + own.block) / own.rate_hz * (1 + _CLOCK_SLOW)
-            if self._stop.wait(began + due_s / self._speed - time.monotonic()):
+            if self._stop.wait(began + due_s / self._speed - time.perf_counter()):
                 return
             self._hear()
             block = np.zeros((own.block, len(own.channels)))

@@ -1,9 +1,7 @@
 """Sets a report on paper."""
 
 import sys
-import uuid
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +10,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QImage, QPainter, QPen
 
 from clinic import __version__
-from clinic.errors import ClinicError
+from clinic.files import replacing, saving
 from clinic.records.audit import record_export
 from clinic.records.letterhead import Letterhead, read_letterhead
 from clinic.records.store import Store
@@ -46,9 +44,13 @@ def export_report(store: Store, report: Report, path: Path) -> list[str]:
         "not a certified medical device",
     )
     data = pages.to_pdf(report.kind, " · ".join(filter(None, footer)))
-    with _replacing(path) as unfinished:
-        record_export(store, "Exported a report", report.codes, report=report.kind, file=str(path))
-        unfinished.write_bytes(data)
+    with saving(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # The place is tried first, so that one which cannot be written leaves no audit entry.
+        with replacing(path) as unfinished:
+            named = {"report": report.kind, "file": str(path)}
+            record_export(store, "Exported a report", report.codes, **named)
+            unfinished.write_bytes(data)
     if can_print(" ".join({letterhead.clinic_name, *_typed(report)})):
         return []
     return ["This computer has no font for some letters in the report. Install the Noto fonts."]
@@ -194,22 +196,3 @@ def _signature(pages: Pages) -> None:
         line = QRectF(index * width, pages.top, width - 24, 0)
         pages.draw(partial(_rule, line, INK.text))
         pages.put(name, font(9), line.translated(0, 2), INK.muted)
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[Path]:
-    """Try the place first, so that one which cannot be written leaves no entry in the audit."""
-    unfinished = path.parent / f".{uuid.uuid4().hex}.part"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        unfinished.touch()
-        try:
-            yield unfinished
-            unfinished.replace(path)
-        finally:
-            unfinished.unlink(missing_ok=True)
-    except OSError as error:
-        raise ClinicError(
-            f"The report cannot be saved as {path}: {error.strerror}. "
-            "Choose another place, or close the file if it is open."
-        ) from error

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from clinic.errors import ClinicError
+from clinic.files import move
 from clinic.records.audit import record_export
 from clinic.records.patients import Patient
 from clinic.records.store import Store
@@ -117,9 +118,9 @@ def _all_or_nothing(folder: Path) -> Iterator[Path]:
             yield work
             if exists:
                 for part in list(work.iterdir()):
-                    part.rename(folder / part.name)
+                    move(part, folder / part.name)
             else:
-                work.rename(folder)
+                move(work, folder)
         finally:
             shutil.rmtree(work, ignore_errors=True)
     except OSError as error:

@@ -18,6 +18,7 @@ from clinic.reports import wording
 from clinic.ui.calendar.changes import Changes
 from clinic.ui.calendar.grid import Grid
 from clinic.ui.calendar.sheets import month_sheet, month_span, week_sheet
+from clinic.ui.dialogs import documents
 from clinic.ui.navigation import Navigator
 from clinic.ui.widgets import Notice, button, card, choice, choose, column, label, row
 
@@ -178,7 +179,9 @@ class CalendarScreen(QWidget):
 
     def _ask_file(self) -> None:
         kind = "Calendars (*.ics)"
-        name, _ = QFileDialog.getSaveFileName(self, "Export the calendar", "sessions.ics", kind)
+        name, _ = QFileDialog.getSaveFileName(
+            self, "Export the calendar", documents("sessions.ics"), kind
+        )
         if name:
             self.export(Path(name))
 

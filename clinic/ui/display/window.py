@@ -12,6 +12,7 @@ from clinic.dsp.channels import Hand
 from clinic.paradigms.protocol import Protocol
 from clinic.reports.drawing.ink import font
 from clinic.sessions.live import LiveSession, Status
+from clinic.system import keep_awake
 from clinic.ui import theme
 from clinic.ui.display.flasher import Flasher
 from clinic.ui.display.grasp import GraspScene
@@ -55,6 +56,7 @@ class PatientDisplay(QWidget):
         self._timer = QTimer(self, interval=16, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._frame)
         self._timer.start()
+        keep_awake(True)
 
     def show_beside(self, console: QWidget) -> None:
         """Fill another monitor if there is one. On a single one, leave the console in view."""
@@ -83,6 +85,7 @@ class PatientDisplay(QWidget):
     def closeEvent(self, event: QCloseEvent) -> None:
         """Trials that the patient cannot see must not be scored."""
         self._timer.stop()
+        keep_awake(False)
         if self._flasher:
             self._flasher.stop()
         if not self._session.status.is_over:
@@ -113,6 +116,8 @@ class PatientDisplay(QWidget):
         if self._flasher:
             self._flasher.follow()
         message = _message(status)
+        if status.is_over and message != self.message:
+            keep_awake(False)
         if moved or message != self.message:
             self.message = message
             self.update()

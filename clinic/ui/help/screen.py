@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from clinic.records.store import Store
 from clinic.sessions.doctor import Finding, examine, find, write_support_file
+from clinic.ui.dialogs import documents
 from clinic.ui.help.equipment import audio, screens
 from clinic.ui.tasks import in_background
 from clinic.ui.widgets import Notice, Scroller, button, card, column, label, row
@@ -83,6 +84,6 @@ class HelpScreen(QWidget):
         )
 
     def _choose_file(self) -> None:
-        suggested = "bci-clinic-support.txt"
+        suggested = documents("bci-clinic-support.txt")
         if name := QFileDialog.getSaveFileName(self, "Save", suggested, "Text (*.txt)")[0]:
             self.save_support_file(Path(name))

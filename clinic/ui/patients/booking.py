@@ -22,6 +22,7 @@ from clinic.records.protocols import find_protocol, saved_names
 from clinic.records.store import Store
 from clinic.reports import wording
 from clinic.ui.calendar.fields import DayField, MinutesField, TimeField, room_choice
+from clinic.ui.dialogs import documents
 from clinic.ui.widgets import Notice, button, choice, choose, column, form, label, row
 
 
@@ -89,7 +90,9 @@ class BookingForm(QWidget):
         self.protocol.setCurrentIndex(self.protocol.count() - 1)
 
     def _from_file(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self, "Open a protocol", "", "Protocols (*.toml)")
+        name, _ = QFileDialog.getOpenFileName(
+            self, "Open a protocol", documents(), "Protocols (*.toml)"
+        )
         if name:
             self.add_file(Path(name))
 

@@ -10,7 +10,7 @@ from clinic.records.store import Store
 from clinic.reports import wording
 from clinic.reports.export.bids import export_bids, sharing_warning
 from clinic.reports.export.patient_list import export_patient_list
-from clinic.ui.dialogs import Question, tell
+from clinic.ui.dialogs import Question, documents, tell
 from clinic.ui.tasks import with_progress
 from clinic.ui.widgets import Part, button, form, label, row
 
@@ -46,7 +46,7 @@ class ExportDialog(Question):
         return folder
 
     def _choose(self) -> None:
-        if name := QFileDialog.getExistingDirectory(self, "Put the export in"):
+        if name := QFileDialog.getExistingDirectory(self, "Put the export in", documents()):
             self.folder.setText(str(self._new_folder(Path(name))))
 
     def _save(self) -> None:
@@ -69,7 +69,7 @@ class ExportDialog(Question):
 def save_list(parent: QWidget, store: Store) -> None:
     store.require("clinician")
     title = "Export the list of patients"
-    name, _ = QFileDialog.getSaveFileName(parent, title, "patients.csv", "CSV (*.csv)")
+    name, _ = QFileDialog.getSaveFileName(parent, title, documents("patients.csv"), "CSV (*.csv)")
     if name:
         count = wording.counted(export_patient_list(store, Path(name)), "patient")
         text = f"{name} holds their names and birth dates, so keep it safe."

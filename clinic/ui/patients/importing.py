@@ -13,7 +13,7 @@ from clinic.records.patient_columns import DATES, heading_of
 from clinic.records.patient_import import Preview, import_patients, preview_import
 from clinic.records.store import Store
 from clinic.reports import wording
-from clinic.ui.dialogs import Question
+from clinic.ui.dialogs import Question, documents
 from clinic.ui.tasks import in_background, with_progress
 from clinic.ui.widgets import choice, choose, column, form, label, show_text, table
 
@@ -23,7 +23,7 @@ _ROWS_SHOWN = 500
 def choose_list(parent: QWidget, store: Store, simulated: bool, done: Callable[[], None]) -> None:
     store.require("clinician")
     kinds = "Spreadsheets (*.csv *.xlsx *.tsv *.txt);;All files (*)"
-    name, _ = QFileDialog.getOpenFileName(parent, "Import patients", "", kinds)
+    name, _ = QFileDialog.getOpenFileName(parent, "Import patients", documents(), kinds)
     if name:
         dialog = ImportDialog(parent.window(), store, Path(name), simulated)
         dialog.accepted.connect(done)

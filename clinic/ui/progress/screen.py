@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker, QStandardPaths
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QPlainTextEdit, QWidget
 
 from clinic.records.cohorts import read_cohort
@@ -20,7 +20,7 @@ from clinic.reports.course_report import course_report, session_report
 from clinic.reports.drawing.pdf import export_report
 from clinic.reports.figures import Report
 from clinic.sessions.redecide import CAVEAT, Comparison, compare_decoder, count_runs
-from clinic.ui.dialogs import Question, tell
+from clinic.ui.dialogs import Question, documents, tell
 from clinic.ui.navigation import Navigator
 from clinic.ui.progress.report_view import report_parts
 from clinic.ui.tasks import with_progress
@@ -167,8 +167,7 @@ class ProgressScreen(QWidget):
         code = course.patient.code
         stem = {_COHORT: f"cohort-{course.protocol.name}", _WHOLE_COURSE: f"progress-{code}"}
         safe = re.sub(r"[^\w-]", "_", stem.get(view, f"session-{view}-{code}"))
-        folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-        dialog = QFileDialog(self, "Export the report", folder, "PDF (*.pdf)")
+        dialog = QFileDialog(self, "Export the report", documents(), "PDF (*.pdf)")
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix("pdf")
         dialog.selectFile(f"{safe}-{self._store.today()}.pdf")

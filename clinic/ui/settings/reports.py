@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 from clinic.records.letterhead import read_letterhead, set_logo
 from clinic.records.settings import change_settings
 from clinic.records.store import Store
+from clinic.ui.dialogs import documents
 from clinic.ui.widgets import Notice, button, card, choice, choose, column, form, label, row
 
 
@@ -37,7 +38,7 @@ class ReportsPage(QWidget):
             change_settings(self._store, **changes)
 
     def _ask_logo(self) -> None:
-        dialog = QFileDialog(self, "Choose a logo", "", "Pictures (*.png *.jpg *.jpeg)")
+        dialog = QFileDialog(self, "Choose a logo", documents(), "Pictures (*.png *.jpg *.jpeg)")
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
         dialog.fileSelected.connect(lambda name: self._set_logo(Path(name)))
         dialog.finished.connect(dialog.deleteLater)
