@@ -129,6 +129,9 @@ def test_a_painted_flash_lands_on_the_sample_of_its_light(store, bench, monkeypa
     book(store, trials=1, adaptive_blocks=2)
     change_settings(store, display_delay_ms=125)
     rig = bench.rig(KEEN)
+    link = bench.connect(rig)
+    # LSL needs a second of real time to measure the offset, in which this rig would be done.
+    wait_until(lambda: link._amplifier.clock_offset_s() is not None)
     session = bench.start(rig, displayed=True)
     rig.until(lambda: session.status.feedback.order)
     feedback, stamps = session.status.feedback, []
