@@ -1,7 +1,5 @@
 """`clinic compare`"""
 
-import sys
-
 import click
 
 from clinic.cli.options import (
@@ -12,6 +10,7 @@ from clinic.cli.options import (
     print_json,
     print_table,
 )
+from clinic.cli.waiting import progress_bar
 
 
 @click.command("compare")
@@ -24,12 +23,12 @@ def command(code: str, decoder: str, course: int | None, as_json: bool) -> None:
     """Decide a course's stored sessions again with another decoder. Nothing is changed."""
     from clinic.records.history import read_course
     from clinic.reports.wording import origin_label, percent
-    from clinic.sessions.redecide import CAVEAT, compare_decoder, count_runs
+    from clinic.sessions.redecide import CAVEAT, compare_decoder
 
     store = open_store()
     found = read_course(store, code, course)
-    with click.progressbar(length=count_runs(found), label="Deciding", file=sys.stderr) as bar:
-        compared = list(compare_decoder(store, found, decoder, lambda: bar.update(1)))
+    with progress_bar("Deciding") as progress:
+        compared = list(compare_decoder(store, found, decoder, progress))
     own = found.protocol.decoder.name
     rows = [
         (c.session.number, c.session.mode, c.session.summary.score.accuracy, c.other.accuracy)

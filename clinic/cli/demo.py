@@ -1,11 +1,11 @@
 """`clinic demo`"""
 
-import sys
 from pathlib import Path
 
 import click
 
 from clinic.cli.options import data_dir, data_dir_option, needing_qt, note, use_store
+from clinic.cli.waiting import progress_bar
 
 _SPEED = 15.0
 
@@ -35,8 +35,9 @@ def command(no_window: bool, output: Path | None) -> None:
     from clinic.sessions.link import Link
     from clinic.sessions.live import LiveSession
 
-    with click.progressbar(length=100, label="Opening the example clinic", file=sys.stderr) as bar:
-        store = open_demo(data_dir(), lambda done, total: bar.update(100 * done // total - bar.pos))
+    note("Opening the example clinic.")
+    with progress_bar("Setting up") as progress:
+        store = open_demo(data_dir(), progress)
     use_store(store)
     visit, simulator = next_visit(store, FEATURED), demo_simulator(_SPEED)
     simulator.seat(person_for(visit))

@@ -1,11 +1,11 @@
 """`clinic export`"""
 
-import sys
 from pathlib import Path
 
 import click
 
 from clinic.cli.options import data_dir_option, note, open_store
+from clinic.cli.waiting import progress_bar
 
 
 @click.command("export")
@@ -30,11 +30,8 @@ def command(codes: tuple[str, ...], output: Path) -> None:
     patients = dict.fromkeys(find_patient(store, code) for code in codes)
     for warning in filter(None, map(sharing_warning, patients)):
         note(f"Warning: {warning} Make sure that you may pass this export on.")
-    hidden = not sys.stderr.isatty()
-    with click.progressbar(length=100, label="Exporting", file=sys.stderr, hidden=hidden) as bar:
-        exported = export_bids(
-            store, codes, output, lambda done, total: bar.update(100 * done // total - bar.pos)
-        )
+    with progress_bar("Exporting") as progress:
+        exported = export_bids(store, codes, output, progress)
     for text in exported.notes:
         note(text)
     click.echo(f"Wrote {counted(exported.recordings, 'recording')} to {output}")

@@ -1,14 +1,16 @@
 """A progress bar for long work."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import click
 
+from clinic.progress import Progress
+
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(label: str) -> Iterator[Progress]:
     """It is drawn only on a terminal, and only once there is progress: a prompt may come first."""
     bar = click.progressbar(length=100, label=label, file=sys.stderr, show_eta=False)
 

@@ -18,6 +18,21 @@ class FileCues:
     notes: tuple[str, ...]
 
 
+class PassedOver(Counter[str]):
+    """Counts a file's events that the protocol does not know."""
+
+    def notes(self) -> list[str]:
+        note = f"Passed over events that the protocol does not know: {self._listed()}."
+        return [note] if self else []
+
+    def error(self, fault: str) -> ClinicError:
+        advice = f" Its other events are {self._listed()}; rename them with --events."
+        return ClinicError(fault + advice if self else fault)
+
+    def _listed(self) -> str:
+        return ", ".join(f"{name} ({count})" for name, count in self.most_common(12))
+
+
 def parse_event_map(text: str) -> dict[str, str]:
     """Read `T0=rest,T1=imagery`."""
     renamed: dict[str, str] = {}
@@ -48,7 +63,7 @@ def cues_from_file(
     known = {rest, *protocol.rules.classes}
     rate_hz, n_samples = recording.rate_hz, len(recording.samples)
     spans: list[tuple[int, int, str]] = []
-    passed_over = Counter[str]()
+    passed_over = PassedOver()
     for event in sorted(recording.events, key=lambda event: event.onset_s):
         name = renamed.get(event.name, event.name)
         start = round(event.onset_s * rate_hz)
@@ -69,18 +84,16 @@ def cues_from_file(
         cues.append(Cue(start, name, length, number if in_trial else None, name != rest))
         number += name != rest
 
-    listed = ", ".join(f"{name} ({count})" for name, count in passed_over.most_common(12))
     if number == 1:
         tasks = " or ".join(name for name in protocol.rules.classes if name != rest)
-        advice = f"Its other events are {listed}; rename them with --events." if listed else ""
-        raise ClinicError(f"{source} has no {tasks} cue. {advice}".strip())
+        raise passed_over.error(f"{source} has no {tasks} cue.")
     scored = {cue.name for cue in cues if cue.trial and cue.length + 1 >= STEP_S * rate_hz}
     if not scored - {rest}:
         raise ClinicError(
             f"{source} has nothing to score: each of its task cues lasts under {STEP_S:g} s. "
             "Give the events their phases' lengths, or no length."
         )
-    notes = [f"Passed over events that the protocol does not know: {listed}."] if listed else []
+    notes = passed_over.notes()
     if unseen := [name for name in protocol.rules.classes if name not in scored]:
         notes.append(f"No trial has a {unseen[0]} phase, so this run has no accuracy of its own.")
     return FileCues(tuple(cues), tuple(notes))

@@ -14,7 +14,7 @@ from typing import IO
 from pydantic import AwareDatetime, BaseModel, Field
 
 from clinic.errors import ClinicError
-from clinic.records.database import Progress
+from clinic.progress import Progress
 from clinic.records.store import DATABASE
 
 FORMAT = 1

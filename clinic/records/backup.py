@@ -13,6 +13,7 @@ from clinic import __version__
 from clinic.assets import MIGRATIONS
 from clinic.errors import ClinicError
 from clinic.files import PRIVATE, move, scratch_in
+from clinic.progress import Progress, unwatched
 from clinic.records.archive import (
     MANIFEST,
     POOL,
@@ -25,7 +26,7 @@ from clinic.records.archive import (
     read_manifest,
 )
 from clinic.records.audit import record_export
-from clinic.records.database import Damaged, Progress, unwatched
+from clinic.records.database import Damaged
 from clinic.records.spool import SUFFIX
 from clinic.records.store import DATABASE, Store
 

@@ -8,9 +8,10 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer
 
 from clinic.errors import ClinicError
+from clinic.progress import Progress, unwatched
 from clinic.records.archive import Meter, pour
 from clinic.records.audit import chain_faults
-from clinic.records.database import Damaged, Progress, unwatched
+from clinic.records.database import Damaged
 from clinic.records.recovery import recover
 from clinic.records.snapshots import load_snapshot
 from clinic.records.store import Store

@@ -1,9 +1,10 @@
 """The courses that share a protocol."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from sqlalchemy import select
 
+from clinic.progress import Progress, unwatched
 from clinic.records.history import Course, read_course
 from clinic.records.patients import patient_row
 from clinic.records.store import Store
@@ -35,7 +36,7 @@ def read_cohort(
     store: Store,
     protocol: str,
     codes: Collection[str] = (),
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Progress = unwatched,
 ) -> list[Course]:
     members = cohorts(store, codes).get(protocol, {})
     courses: list[Course] = []

@@ -8,8 +8,9 @@ from typing import Any
 from sqlalchemy import JSON, Connection, MetaData, RowMapping, Table, func, select, text
 
 from clinic.errors import ClinicError
+from clinic.progress import Progress
 from clinic.records import schema
-from clinic.records.database import Database, Progress
+from clinic.records.database import Database
 from clinic.records.tables import Base
 
 _BATCH = 200

@@ -1,6 +1,6 @@
 """What a `Store` asks of its database, which is a file or a server."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Protocol
@@ -8,16 +8,10 @@ from typing import Protocol
 from sqlalchemy import Connection, Engine
 
 from clinic.errors import ClinicError
+from clinic.progress import Progress
 
 # Stands in a data folder whose database is on a server, so that no station starts an empty one.
 ON_SERVER = "on-a-server.txt"
-
-# Told how much of a total is done. It cancels the work by raising.
-Progress = Callable[[int, int], None]
-
-
-def unwatched(done: int, total: int) -> None:
-    """The progress of work that nobody follows."""
 
 
 def mark_on_server(folder: Path, name: str) -> None:

@@ -11,7 +11,8 @@ from sqlalchemy import URL, Connection, create_engine, event
 
 from clinic.errors import ClinicError
 from clinic.files import PRIVATE
-from clinic.records.database import ON_SERVER, Damaged, Progress
+from clinic.progress import Progress
+from clinic.records.database import ON_SERVER, Damaged
 from clinic.records.shares import is_on_share
 
 _BUSY_S = 30

@@ -16,9 +16,10 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from clinic.errors import ClinicError
 from clinic.files import PRIVATE
+from clinic.progress import Progress
 from clinic.records import schema
 from clinic.records.copier import copy_tables
-from clinic.records.database import Damaged, Progress, ServerAway, mark_on_server
+from clinic.records.database import Damaged, ServerAway, mark_on_server
 from clinic.records.database_file import FileDatabase
 from clinic.records.tables import Base, RunRow
 

@@ -12,13 +12,12 @@ from sqlalchemy.orm import Session, selectinload
 
 from clinic.decoders.state import State
 from clinic.dsp.channels import Hand
-from clinic.errors import ClinicError
 from clinic.paradigms.montage import Montage
 from clinic.paradigms.protocol import Protocol
 from clinic.records.courses import OPEN, DeviceOutput, Mode, course_row, session_modes
 from clinic.records.patients import Patient, patient_of, patient_row
 from clinic.records.recovery import recover
-from clinic.records.runs import file_sha256
+from clinic.records.runs import require_unchanged
 from clinic.records.snapshots import load_snapshot, snapshot_rows
 from clinic.records.store import Store
 from clinic.records.summaries import Delivery, Summary
@@ -136,10 +135,7 @@ def run_inputs(store: Store, run_id: int) -> RunInputs:
     with store.reading() as db:
         run = db.get_one(RunRow, run_id)
         path = store.folder / run.recording
-        if not path.is_file():
-            raise ClinicError(f"The recording {path} is missing.")
-        if file_sha256(path) != run.recording_sha256:
-            raise ClinicError(f"The recording {path} has changed since it was made.")
+        require_unchanged(path, run.recording_sha256)
         return RunInputs(
             path,
             run.rate_hz,

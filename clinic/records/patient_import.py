@@ -1,6 +1,6 @@
 """Enrols a list of patients from a spreadsheet: all of them or none."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,6 +13,7 @@ from clinic.errors import ClinicError
 from clinic.formats.sheets import read_sheet
 from clinic.formats.sheets.dates import ORDERS, Written, read_date
 from clinic.formats.sheets.sheet import Broken, Row, Sheet, Unsettled, column_letters, quoted
+from clinic.progress import Progress, unwatched
 from clinic.records.patient_columns import (
     BLANKS,
     DATES,
@@ -52,9 +53,7 @@ def preview_import(store: Store, path: Path, answers: Mapping[str, str]) -> Prev
     return _Reading(sheet, store.today(), answers).preview(taken)
 
 
-def import_patients(
-    store: Store, preview: Preview, progress: Callable[[int, int], None] = lambda done, total: None
-) -> int:
+def import_patients(store: Store, preview: Preview, progress: Progress = unwatched) -> int:
     """Give the number enrolled."""
     if faults := preview.faults:
         more = [f"And {len(faults) - _FAULTS_SHOWN} more."] if faults[_FAULTS_SHOWN:] else []

@@ -194,7 +194,7 @@ def close_run(store: Store, run: RunRow, status: RunStatus, interruption: str | 
     run.mu_erd_percent, run.beta_erd_percent = summary.mu.erd_percent, summary.beta.erd_percent
     run.end_snapshot_id = run.start_snapshot_id
     if (path := store.folder / run.recording).is_file():
-        run.recording_sha256 = file_sha256(path)
+        run.recording_sha256 = _sha256(path)
 
 
 def finish_session(store: Store, session_id: int) -> None:
@@ -205,7 +205,14 @@ def finish_session(store: Store, session_id: int) -> None:
         session.status, session.carried = "done", None
 
 
-def file_sha256(path: Path) -> str:
+def require_unchanged(recording: Path, sha256: str | None) -> None:
+    if not recording.is_file():
+        raise ClinicError(f"The recording {recording} is missing.")
+    if _sha256(recording) != sha256:
+        raise ClinicError(f"The recording {recording} has changed since it was made.")
+
+
+def _sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -9,7 +9,8 @@ from sqlalchemy.exc import DBAPIError
 from clinic.assets import MIGRATIONS
 from clinic.errors import ClinicError
 from clinic.files import PRIVATE, replacing
-from clinic.records.database import Database, unwatched
+from clinic.progress import unwatched
+from clinic.records.database import Database
 
 
 def revisions(migrations: Path = MIGRATIONS) -> list[str]:

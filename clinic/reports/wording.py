@@ -1,5 +1,6 @@
 """How figures and facts are put into words, the same on screen, on paper and in a terminal."""
 
+import math
 from collections.abc import Iterable
 from datetime import date
 from typing import TYPE_CHECKING
@@ -42,6 +43,11 @@ def per_session(slope: "Estimate") -> str:
 
 def day(when: date | None) -> str:
     return NOTHING if when is None else f"{when.day} {when:%b %Y}"
+
+
+def clock(seconds: float) -> str:
+    minutes, rest = divmod(math.ceil(seconds), 60)
+    return f"{minutes}:{rest:02d}"
 
 
 def counted(number: int, noun: str) -> str:

@@ -1,7 +1,6 @@
 """An example clinic. Its history comes from running the real engine on simulated patients."""
 
 import shutil
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
@@ -16,6 +15,7 @@ from clinic.errors import ClinicError
 from clinic.files import PRIVATE, move
 from clinic.paradigms.library import load_protocol
 from clinic.paradigms.protocol import Protocol
+from clinic.progress import Progress
 from clinic.records.accounts import has_accounts
 from clinic.records.courses import book_course
 from clinic.records.history import read_courses
@@ -92,7 +92,7 @@ def demo_folder(data_dir: Path) -> Path:
     return data_dir / "demo"
 
 
-def open_demo(data_dir: Path, progress: Callable[[int, int], None]) -> Store:
+def open_demo(data_dir: Path, progress: Progress) -> Store:
     """Open the demo's own data folder. The first time, build it, whole or not at all."""
     folder = demo_folder(data_dir)
     try:
@@ -114,7 +114,7 @@ def open_demo(data_dir: Path, progress: Callable[[int, int], None]) -> Store:
     return store
 
 
-def _build(folder: Path, progress: Callable[[int, int], None]) -> None:
+def _build(folder: Path, progress: Progress) -> None:
     done, total = 0, sum(map(_runs_done, _EXAMPLES.values()))
     progress(done, total)
 

@@ -1,6 +1,6 @@
 """Stored runs decided again, to check them or to try another decoder. Nothing is saved."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from clinic.decoders.state import State
@@ -10,6 +10,7 @@ from clinic.paradigms.contract import SignalPath
 from clinic.paradigms.events import Cue, Output, Trial
 from clinic.paradigms.protocol import Protocol
 from clinic.paradigms.scoring import Score
+from clinic.progress import Progress, unwatched
 from clinic.records.history import Course, CourseSession, PastRun, RunInputs, run_inputs
 from clinic.records.store import Store
 
@@ -28,15 +29,12 @@ def decide_again(store: Store, course: Course, mode: str, run: PastRun) -> list[
     return _decide(course, course.protocol, mode, inputs, inputs.learnt, inputs.carried)[0]
 
 
-def count_runs(course: Course) -> int:
-    return sum(bool(run.summary.trials) for session in course.sessions for run in session.runs)
-
-
 def compare_decoder(
-    store: Store, course: Course, decoder: str, after_run: Callable[[], None] = lambda: None
+    store: Store, course: Course, decoder: str, progress: Progress = unwatched
 ) -> Iterator[Comparison]:
     """Take another decoder through a course from its start, adapting on the same days."""
-    if not count_runs(course):
+    done, total = 0, sum(bool(run.summary.trials) for s in course.sessions for run in s.runs)
+    if not total:
         raise ClinicError(f"{course.patient.code} has no finished trial in this course yet.")
     protocol = course.protocol.with_decoder(decoder)
     # What this decoder had learnt at the point where each of the course's snapshots was saved,
@@ -53,7 +51,7 @@ def compare_decoder(
             learnt_at.setdefault(run.end_snapshot, engine.learnt())
             carried, sites = engine.carried(), inputs.montage.sites
             score += Score.of((o for o in outputs if isinstance(o, Trial)), protocol.rules.classes)
-            after_run()
+            progress(done := done + 1, total)
         if runs:
             yield Comparison(session, score)
 

@@ -9,10 +9,10 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from clinic.errors import ClinicError
+from clinic.progress import Progress
 from clinic.ui.widgets import button, column, label, row
 
 Result = TypeVar("Result")
-Progress = Callable[[int, int], None]
 
 
 class Cancelled(Exception):

@@ -1,7 +1,6 @@
 """The selections and flashes of a recorded file. Its numbers of items and blocks are its own."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import cast
@@ -10,7 +9,7 @@ from clinic.decoders.flashes import FlashSettings
 from clinic.errors import ClinicError
 from clinic.formats.recording import Recording
 from clinic.paradigms.events import NONE, Cue
-from clinic.paradigms.file_cues import FileCues
+from clinic.paradigms.file_cues import FileCues, PassedOver
 from clinic.paradigms.p300.cues import FLASH, FREE, SELECT, stage_of
 from clinic.paradigms.protocol import Protocol
 
@@ -31,18 +30,16 @@ def selections_from_file(
 ) -> FileCues:
     """A selection lasts as long as its event, or until the next one if it has no length."""
     spans, passed_over = _spans(recording, renamed)
-    listed = ", ".join(f"{name} ({count})" for name, count in passed_over.most_common(12))
     items = sorted({item for span in spans for _, item in span.flashes}, key=int)
     if not spans:
-        advice = f"Its other events are {listed}; rename them with --events." if listed else ""
-        raise ClinicError(f"{source} has no select/N cue with flash/N cues in it. {advice}".strip())
+        raise passed_over.error(f"{source} has no select/N cue with flash/N cues in it.")
     if not 2 <= len(items) <= MAX_ITEMS:
         raise ClinicError(f"{source} must flash 2 to {MAX_ITEMS} items, not {len(items)}.")
     blocks = max(len(span.flashes) for span in spans) // len(items)
     if not any(len({item for _, item in span.flashes}) == len(items) for span in spans):
         raise ClinicError(f"No selection in {source} flashes each of its {len(items)} items.")
 
-    notes = [f"Passed over events that the protocol does not know: {listed}."] if listed else []
+    notes = passed_over.notes()
     if unseen := {span.target for span in spans} - {*items, NONE, FREE}:
         notes.append(f"Item {min(unseen)} is a target but never flashes, so it cannot be chosen.")
     epoch = round(cast(FlashSettings, protocol.decoder.settings).epoch_s * recording.rate_hz)
@@ -50,9 +47,9 @@ def selections_from_file(
     return FileCues(tuple(cues), tuple(notes))
 
 
-def _spans(recording: Recording, renamed: Mapping[str, str]) -> tuple[list[_Span], Counter[str]]:
+def _spans(recording: Recording, renamed: Mapping[str, str]) -> tuple[list[_Span], PassedOver]:
     rate_hz, n_samples = recording.rate_hz, len(recording.samples)
-    passed_over, found = Counter[str](), []
+    passed_over, found = PassedOver(), []
     for event in recording.events:
         name, start = renamed.get(event.name, event.name), round(event.onset_s * rate_hz)
         if not (parts := _CUE.fullmatch(name)):

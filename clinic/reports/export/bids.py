@@ -2,13 +2,14 @@
 
 import secrets
 import shutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from clinic.errors import ClinicError
 from clinic.files import move
+from clinic.progress import Progress, unwatched
 from clinic.records.audit import record_export
 from clinic.records.patients import Patient
 from clinic.records.store import Store
@@ -36,7 +37,7 @@ def export_bids(
     store: Store,
     codes: Sequence[str],
     folder: Path,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Progress = unwatched,
 ) -> Exported:
     """Fill a new or empty folder with every course of these patients, or leave it as it was."""
     from clinic.reports.export.eeg import load_run, write_run

@@ -12,11 +12,10 @@ import numpy as np
 from mne_bids import BIDSPath, write_raw_bids
 
 from clinic.dsp.channels import EOG, Channel, position, site_of
-from clinic.errors import ClinicError
 from clinic.formats.readers import read_markers, read_recording
 from clinic.formats.readers.channel_kinds import holds_codes, is_voltage
 from clinic.formats.recording import Recording
-from clinic.records.runs import file_sha256
+from clinic.records.runs import require_unchanged
 from clinic.records.subjects import SharedRun
 from clinic.reports.wording import origin_label
 
@@ -36,12 +35,8 @@ class Loaded:
 
 def load_run(shared: SharedRun) -> Loaded:
     path = shared.run.recording
-    if not path.is_file():
-        raise ClinicError(f"The recording {path} is missing.")
-    loaded = Loaded(read_recording(path), read_markers(path))
-    if file_sha256(path) != shared.recording_sha256:
-        raise ClinicError(f"The recording {path} has changed since it was made.")
-    return loaded
+    require_unchanged(path, shared.recording_sha256)
+    return Loaded(read_recording(path), read_markers(path))
 
 
 def write_run(root: Path, shared: SharedRun, loaded: Loaded) -> str:

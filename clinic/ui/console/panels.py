@@ -11,7 +11,6 @@ from clinic.reports import wording
 from clinic.sessions.live import Status
 from clinic.sessions.signal_check import Electrode
 from clinic.ui.console.head import Head
-from clinic.ui.display.window import clock
 from clinic.ui.widgets import Scroller, card, column, label, row
 
 _GRADES = ("bad", "doubtful", "good")
@@ -71,7 +70,7 @@ class RunPanel(QWidget):
             "starting": ("Starting…", ""),
             "running": (f"Run {status.run} of {status.runs}", trial),
             "paused": ("Paused", f"run {status.run}, {trial}"),
-            "resting": ("Rest", f"{clock(status.rest_left_s)} until run {status.run}"),
+            "resting": ("Rest", f"{wording.clock(status.rest_left_s)} until run {status.run}"),
         }.get(status.stage, (status.stage.capitalize(), ""))
         self.stage.setText(stage)
         self._detail.setText(detail)

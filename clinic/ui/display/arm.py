@@ -1,6 +1,5 @@
 """The table, the glass and a right arm, from the pictures that scripts/arm renders."""
 
-import json
 from functools import lru_cache
 from pathlib import Path
 
@@ -9,21 +8,18 @@ from PySide6.QtGui import QImage, QPainter
 
 from clinic.assets import RESOURCES
 from clinic.dsp.channels import Hand
-from clinic.errors import ClinicError
+from clinic.ui.display.pictures import damaged, read_index, read_picture
 
 
 class ArmPainter:
     def __init__(self, folder: Path = RESOURCES / "arm") -> None:
         self._folder = folder
-        try:
-            index = json.loads((folder / "index.json").read_text(encoding="utf-8"))
-        except (OSError, ValueError) as error:
-            raise _damaged(folder / "index.json") from error
+        index = read_index(folder)
         self._width, self._height = index["size"]
         self._wrists = [QPointF(*wrist) for wrist in index["wrists"]]
         self._boxes = {name: QRectF(*box) for name, box in index["boxes"].items()}
         if missing := [n for n in self._boxes if not (folder / f"{n}.webp").is_file()]:
-            raise _damaged(folder / f"{missing[0]}.webp")
+            raise damaged(folder / f"{missing[0]}.webp")
 
     def paint(
         self, painter: QPainter, area: QRectF, hand: Hand, reach: float, glass: float
@@ -61,12 +57,5 @@ class ArmPainter:
 
 @lru_cache(maxsize=12)
 def _picture(folder: Path, name: str, size: QSize) -> QImage:
-    image, path = QImage(), folder / f"{name}.webp"
-    if not image.load(str(path)):
-        raise _damaged(path)
-    image.convertTo(QImage.Format.Format_ARGB32_Premultiplied)
+    image = read_picture(folder / f"{name}.webp")
     return image.scaled(size, mode=Qt.TransformationMode.SmoothTransformation)
-
-
-def _damaged(path: Path) -> ClinicError:
-    return ClinicError(f"The picture of the arm could not be read ({path}). Reinstall BCI Clinic.")

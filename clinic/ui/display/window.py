@@ -1,6 +1,5 @@
 """The patient's window."""
 
-import math
 import time
 from collections.abc import Callable
 
@@ -11,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from clinic.dsp.channels import Hand
 from clinic.paradigms.protocol import Protocol
 from clinic.reports.drawing.ink import font
+from clinic.reports.wording import clock
 from clinic.sessions.live import LiveSession, Status
 from clinic.system import keep_awake
 from clinic.ui import theme
@@ -29,11 +29,6 @@ SCENES: dict[str, Callable[[Protocol, Hand], Scene]] = {
     "p300": P300Scene,
 }
 _KEYS = "Esc stops  ·  Space pauses and resumes  ·  Enter skips a rest  ·  F11 fills the screen"
-
-
-def clock(seconds: float) -> str:
-    minutes, rest = divmod(math.ceil(seconds), 60)
-    return f"{minutes}:{rest:02d}"
 
 
 class PatientDisplay(QWidget):

@@ -1,13 +1,12 @@
 """Progress: a course's trends, and the button that makes them a PDF."""
 
 import re
-from collections.abc import Callable
-from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QPlainTextEdit, QWidget
 
+from clinic.progress import Progress
 from clinic.records.cohorts import read_cohort
 from clinic.records.courses import set_comment
 from clinic.records.history import Course, read_course, read_courses
@@ -19,7 +18,7 @@ from clinic.reports.cohort import cohort_report
 from clinic.reports.course_report import course_report, session_report
 from clinic.reports.drawing.pdf import export_report
 from clinic.reports.figures import Report
-from clinic.sessions.redecide import CAVEAT, Comparison, compare_decoder, count_runs
+from clinic.sessions.redecide import CAVEAT, Comparison, compare_decoder
 from clinic.ui.dialogs import Question, documents, tell
 from clinic.ui.navigation import Navigator
 from clinic.ui.progress.report_view import report_parts
@@ -202,11 +201,8 @@ class ProgressScreen(QWidget):
         ).open()
 
     def _compare(self, course: Course, decoder: str) -> None:
-        def work(progress: Callable[[int, int], None]) -> list[Comparison]:
-            done, total = count(1), count_runs(course)
-            return list(
-                compare_decoder(self._store, course, decoder, lambda: progress(next(done), total))
-            )
+        def work(progress: Progress) -> list[Comparison]:
+            return list(compare_decoder(self._store, course, decoder, progress))
 
         if compared := with_progress(self, "Deciding the stored sessions again.", work):
             own = course.protocol.decoder.name

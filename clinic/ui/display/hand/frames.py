@@ -1,6 +1,5 @@
 """The rendered frames of a right hand, which scripts/hand makes."""
 
-import json
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -11,7 +10,7 @@ from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QImage, QPainter, QRegion
 
 from clinic.assets import RESOURCES
-from clinic.errors import ClinicError
+from clinic.ui.display.pictures import COLOUR, read_index, read_picture
 
 Layer = Literal["skin", "cover", "shadow", "shade"]
 """The hand; where it hides the ball; the ball's shadow on it; its shadow on the ball.
@@ -19,8 +18,6 @@ Layer = Literal["skin", "cover", "shadow", "shade"]
 Skin frames run from the open hand, through the grasp, to a fist. The others are masks, and end
 at the grasp.
 """
-
-_COLOUR = QImage.Format.Format_ARGB32_Premultiplied
 
 
 @dataclass(frozen=True)
@@ -36,15 +33,12 @@ class Sprite:
 class Frames:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        try:
-            index = json.loads((folder / "index.json").read_text(encoding="utf-8"))
-        except (OSError, ValueError) as error:
-            raise _damaged(folder / "index.json") from error
+        index = read_index(folder)
         self._boxes: dict[Layer, list[list[int]]] = index["boxes"]
         self._sprites: dict[tuple[Layer, int], Sprite] = {}
         self.size = QSize(*index["size"])
-        self.ball = Sprite(_read(folder / "ball.png", _COLOUR), QRect(*index["ball"]))
-        self.gloss = _read(folder / "gloss.png", _COLOUR)
+        self.ball = Sprite(read_picture(folder / "ball.png"), QRect(*index["ball"]))
+        self.gloss = read_picture(folder / "gloss.png")
         self.grasp = len(self._boxes["cover"]) - 1
         self.fist = len(self._boxes["skin"]) - 1
 
@@ -66,9 +60,9 @@ class Frames:
         if (layer, frame) not in self._sprites:
             stem = self._folder / layer / f"{frame:02}"
             if layer == "skin":
-                image = _read(stem.with_suffix(".webp"), _COLOUR)
+                image = read_picture(stem.with_suffix(".webp"))
             else:
-                image = _read(stem.with_suffix(".png"), QImage.Format.Format_Grayscale8)
+                image = read_picture(stem.with_suffix(".png"), QImage.Format.Format_Grayscale8)
                 image.reinterpretAsFormat(QImage.Format.Format_Alpha8)
             self._sprites[layer, frame] = Sprite(image, QRect(*self._boxes[layer][frame]))
         return self._sprites[layer, frame]
@@ -83,7 +77,7 @@ def shipped_frames() -> Frames:
 
 
 def blank(box: QRect) -> Sprite:
-    image = QImage(box.size(), _COLOUR)
+    image = QImage(box.size(), COLOUR)
     image.fill(0)
     return Sprite(image, box, scratch=True)
 
@@ -115,15 +109,3 @@ def _blend(first: Sprite, second: Sprite, share: float) -> Sprite:
         painter.setClipRegion(QRegion(first.box).subtracted(QRegion(second.box)))
         painter.fillRect(first.box, Qt.GlobalColor.black)
     return blend
-
-
-def _read(path: Path, kind: QImage.Format) -> QImage:
-    image = QImage()
-    if not image.load(str(path)):
-        raise _damaged(path)
-    image.convertTo(kind)
-    return image
-
-
-def _damaged(path: Path) -> ClinicError:
-    return ClinicError(f"The picture of the hand could not be read ({path}). Reinstall BCI Clinic.")
