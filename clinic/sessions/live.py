@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import gc
 import logging
 import threading
 import time
@@ -30,6 +31,7 @@ from clinic.records.store import Store
 from clinic.records.summaries import Summary
 from clinic.records.text import one_line
 from clinic.sessions import disk
+from clinic.sessions.beat import Beat
 from clinic.sessions.link import Link
 from clinic.sessions.live_run import Ending, LiveRun
 from clinic.sessions.paint_clock import Painted
@@ -125,7 +127,7 @@ class LiveSession:
         self._lost: list[Electrode] = []
         self._hold = False  # no run may begin until the operator resumes
         self._alarm: str | None = None  # why it is held between runs
-        self._wake = threading.Event()
+        self._wake, self.beat = threading.Event(), Beat()
         self.error: ClinicError | None = None
         with contextlib.ExitStack() as held:
             held.enter_context(claim(store, code))
@@ -302,17 +304,19 @@ class LiveSession:
             self._store, visit, stream, self.montage, timeline, as_record(electrodes), overridden
         )
         feedback = visit.protocol.rules.feedback(visit.hand)
-        self._live = live = LiveRun(run, timeline, feedback, self._markers, self._gate)
+        self._live = live = LiveRun(run, timeline, feedback, self._markers, self._gate, self.beat)
         self._this_run, self._stage = Summary(), "running"
         if self._ending:
             live.stop(self._ending)
         elif self._hold:
             live.pause()
+        gc.freeze()  # a full collection would stop every thread for a quarter of a second
         self._link.listener = live
         try:
             ending = self._follow(run, live)
         finally:
             self._link.listener = None
+            gc.unfreeze()
         self._training = visit.mode == "adaptive"
         run.close(ending.status, live.delivery(), ending.cause)
         self._training = False

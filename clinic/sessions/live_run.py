@@ -17,6 +17,7 @@ from clinic.paradigms.events import Cue, Notice, Step, Trial
 from clinic.paradigms.timeline import END, PAUSE, Timeline
 from clinic.records.runs import RunStatus
 from clinic.records.summaries import Delivery
+from clinic.sessions.beat import Beat
 from clinic.sessions.link import Block
 from clinic.sessions.paint_clock import FOREIGN_S, PaintClock, Painted
 from clinic.sessions.run import VOID, Event, Run, marker_names, recording_error
@@ -46,6 +47,7 @@ class LiveRun:
         feedback: Feedback,
         markers: MarkerOutlet,
         gate: TriggerGate | None,
+        beat: Beat,
     ) -> None:
         self.feedback = feedback
         self.paused = False
@@ -61,7 +63,7 @@ class LiveRun:
         self._lags_s: list[float] = []
         self._offset_at = -float("inf")
         self._foreign = False
-        self._clock = PaintClock(run.rate_hz)
+        self._clock, self._beat = PaintClock(run.rate_hz), beat
 
     @property
     def trials_done(self) -> int:
@@ -153,6 +155,8 @@ class LiveRun:
             self._pass_on([event])
             if isinstance(event, Step | Notice):
                 self._time(block)
+            if isinstance(event, Step):
+                self._beat.stepped(block.arrived)
 
     def _time(self, block: Block) -> None:
         self._latencies_s.append(time.perf_counter() - block.arrived)

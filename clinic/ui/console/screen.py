@@ -41,6 +41,8 @@ from clinic.ui.widgets import (
 
 _TICK_MS = 100
 _TICKS_A_CHECK = 5
+_TICK_WORK_S = 0.025
+_AFTER_FRAME_MS = 15  # the patient sees a decision before the traces are drawn again
 
 
 class ConsoleScreen(QWidget):
@@ -278,6 +280,11 @@ class ConsoleScreen(QWidget):
             ask_reason(self, "A needed electrode is bad", text, "Start even so", override)
 
     def _tick(self) -> None:
+        if self.session and (wait_s := self.session.beat.in_the_way_s(_TICK_WORK_S)):
+            self._timer.start(round(1000 * wait_s) + _AFTER_FRAME_MS)
+            return
+        if self._timer.interval() != _TICK_MS:
+            self._timer.setInterval(_TICK_MS)
         link, status = self.source.link, self.session.status if self.session else None
         self._ticks += 1
         if self.visit and self.isVisible():

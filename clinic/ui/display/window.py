@@ -28,6 +28,7 @@ SCENES: dict[str, Callable[[Protocol, Hand], Scene]] = {
     "eye-switch": ReachScene,
     "p300": P300Scene,
 }
+_PAINT_S = 0.008
 _KEYS = "Esc stops  ·  Space pauses and resumes  ·  Enter skips a rest  ·  F11 fills the screen"
 
 
@@ -105,6 +106,7 @@ class PatientDisplay(QWidget):
                 painter.drawText(inside, foot, _KEYS)
 
     def _frame(self) -> None:
+        self._session.beat.give_way(_PAINT_S)
         status, now = self._session.status, time.perf_counter()
         elapsed_s, self._last_frame = now - self._last_frame, now
         moved = status.feedback is not None and self.scene.advance(status.feedback, elapsed_s)
