@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,9 @@ ROOT = Path(__file__).resolve().parent.parent
 # Before anything imports pylsl or Qt; child processes inherit both.
 os.environ["LSLAPICFG"] = str(ROOT / "resources" / "lsl_this_computer.cfg")
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if sys.platform == "win32":  # where that platform finds no font by itself
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["SYSTEMROOT"], "Fonts")))
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # as the command does
 os.environ.pop("CLINIC_DATABASE_URL", None)  # it may name a real clinic's server
 
 

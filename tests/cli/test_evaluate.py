@@ -30,6 +30,13 @@ def test_each_group_is_a_day_in_the_order_given_and_no_database_is_made(desk, fi
     assert not desk.folder.exists()
 
 
+def test_a_pattern_that_the_shell_left_alone_is_expanded(desk, tmp_path):
+    (folder := tmp_path / "day [1]").mkdir()
+    names = [str(write_eeg(folder / name)) for name in ("a.edf", "b.edf")]
+    (day,) = desk.json("evaluate", "grasp", "--adapt", folder / "*.edf")["days"]
+    assert [run["file"] for run in day["runs"]] == names
+
+
 def test_the_table_shows_the_figures_of_the_chosen_decoder(desk, files):
     words = ("evaluate", "grasp", "--decoder", "qda", "--adapt", files[0], "--frozen", files[1])
     text, day = desk.ok(*words), desk.json(*words)["days"][1]

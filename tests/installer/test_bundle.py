@@ -24,7 +24,7 @@ PROGRAM = "clinic.exe" if sys.platform == "win32" else "clinic"
 def runner(program, home):
     """Run as on a computer that has no Python, for a user with an awkward name."""
     home.mkdir(exist_ok=True)
-    kept = ("SYSTEMROOT", "TEMP", "LSLAPICFG", "QT_QPA_PLATFORM")
+    kept = ("SYSTEMROOT", "TEMP", "LSLAPICFG", "QT_QPA_PLATFORM", "QT_QPA_FONTDIR")
     env = {name: os.environ[name] for name in kept if name in os.environ}
     env |= dict.fromkeys(("HOME", "USERPROFILE", "PATH"), str(home))
     env |= {"CLINIC_DATA_DIR": str(home / "data"), "LANG": "C.UTF-8"}

@@ -44,16 +44,6 @@ def only(kind, outputs):
 
 
 @pytest.mark.parametrize("name", PROTOCOLS)
-def test_white_noise_scores_at_chance_while_adapting(name):
-    protocol, learnt, score = load_protocol(name), None, Score()
-    for seed in range(30):
-        outputs, engine = decide(protocol, *run_of(protocol, 128, seed), 128, learnt=learnt)
-        learnt = engine.learnt()
-        score += Score.of(only(Trial, outputs), protocol.rules.classes)
-    assert 0.46 < score.accuracy < 0.54
-
-
-@pytest.mark.parametrize("name", PROTOCOLS)
 @settings(max_examples=5, deadline=None, derandomize=True, database=None)
 @given(size=st.integers(1, 3000), cuts=st.lists(st.integers(0, 11_000), max_size=30))
 def test_chunk_size_changes_no_decision(name, size, cuts):

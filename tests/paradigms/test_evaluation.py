@@ -61,8 +61,7 @@ def test_on_a_frozen_day_the_rest_of_the_file_changes_no_step(frozen_on, n_sampl
     assert cut == [row for row in steps(frozen_on(run)) if row[0] < n_samples / RATE_HZ]
 
 
-# test_engine.py does the same for the two decoders that built-in protocols use.
-@pytest.mark.parametrize("decoder", ["lda", "qda", "gmm"])
+@pytest.mark.parametrize("decoder", DECODERS)
 def test_white_noise_scores_at_chance_while_adapting(decoder):
     figures = decoding.white_noise(decoding.CONTENDERS[decoder], n_runs=10)
     assert 46 < figures["adapting, steps"][0] < 54

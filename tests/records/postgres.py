@@ -19,7 +19,7 @@ class Postgres:
         assert found[-1], "PostgreSQL is not installed"
         self._programs = Path(found[-1]).parent
         # The server refuses to run as root.
-        self._user = "postgres" if os.geteuid() == 0 else None
+        self._user = "postgres" if os.name == "posix" and os.geteuid() == 0 else None
         self.folder = Path(tempfile.mkdtemp(prefix="clinic-postgres-"))
         (self.folder / "password").write_text(PASSWORD)
         if self._user:

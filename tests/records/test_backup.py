@@ -2,6 +2,7 @@ import hashlib
 import json
 import shutil
 import sqlite3
+import sys
 import zipfile
 from contextlib import closing
 
@@ -79,7 +80,8 @@ def test_a_backup_during_a_run_comes_back_elsewhere_with_that_run_interrupted(wa
         assert back_up(ward.store, archive, go_on) == []
         whole, running = runs_of(ward.store)
     assert (running.status, len(grown)) == ("running", 1)
-    assert archive.stat().st_mode & 0o077 == 0
+    if sys.platform != "win32":  # there it has its folder's rights
+        assert archive.stat().st_mode & 0o077 == 0
     assert restore(archive, tmp_path / "other").set_aside is None
     with Store(tmp_path / "other") as store:
         first, cut = runs_of(store)
@@ -185,6 +187,7 @@ def test_check_notices_that_the_database_has_gone(store):
         (adding("../outside"), "outside the places"),
         (adding("recordings/../../outside"), "outside the places"),
         (adding("recordings/..\\..\\outside"), "outside the places"),
+        (adding("recordings/com1.xdf"), "outside the places"),
         (adding("/recordings/outside"), "outside the places"),
         (adding(DATABASE, b"no database" * 99), "cannot be restored"),
         (lambda files, _: files.update({DATABASE: files[DATABASE][::-1]}), "checksum"),

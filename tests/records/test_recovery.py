@@ -31,6 +31,9 @@ def test_a_run_is_interrupted_as_soon_as_its_process_is_killed_and_no_sooner(war
         assert first(ward) == ("started", ["complete", "running"])
         holder.kill()
         holder.wait()
+    if sys.platform == "win32":  # it frees a dead program's locks in its own time
+        with ward.store.lock("patient-1").acquire(timeout=30):
+            pass
     assert first(ward) == ("started", ["complete", "interrupted"])
     whole, cut = ward.course().sessions[0].runs
     assert cut.summary.score.accuracy == pytest.approx(0.7)

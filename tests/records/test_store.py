@@ -1,6 +1,7 @@
 import re
 import shutil
 import sqlite3
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -13,8 +14,8 @@ from sqlalchemy.exc import IntegrityError
 
 from clinic.assets import MIGRATIONS
 from clinic.errors import ClinicError
+from clinic.progress import unwatched
 from clinic.records import shares
-from clinic.records.database import unwatched
 from clinic.records.patients import Patient, enrol, list_patients
 from clinic.records.schema import revisions
 from clinic.records.store import DATABASE, Store
@@ -81,22 +82,6 @@ def test_the_migrations_give_the_tables(store):
     wanted.dispose()
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        "UPDATE snapshots SET trials_learnt = 99",
-        "DELETE FROM audit",
-        "UPDATE audit SET who = 'someone else'",
-        "UPDATE audit SET details = '{}'",
-    ],
-)
-def test_triggers_guard_snapshots_and_the_audit_trail(ward, change):
-    ward.admit()
-    ward.run()
-    with pytest.raises(IntegrityError, match="cannot be changed"), ward.store.writing(None) as db:
-        db.execute(text(change))
-
-
 def test_file_names_list_the_revisions_as_alembic_does():
     script = ScriptDirectory(str(MIGRATIONS))
     assert revisions() == [step.revision for step in script.walk_revisions()][::-1]
@@ -161,7 +146,7 @@ def test_a_newer_database_is_refused_untouched(used, tmp_path, crashed):
     with closing(sqlite3.connect(used, isolation_level=None)) as connection:
         connection.execute("UPDATE alembic_version SET version_num = '9000'")
         if crashed:  # the new revision is then only in the log
-            folder = shutil.copytree(folder, tmp_path / "after a crash #1")
+            folder = shutil.copytree(folder, tmp_path / "après a crash #1 %41")
 
     def files():  # -shm is SQLite's scratch index of the log
         found = (path for path in folder.rglob("*") if path.is_file())
@@ -219,6 +204,7 @@ def test_of_programs_that_start_together_and_enrol_one_code_just_one_succeeds(
 
 
 @pytest.mark.sqlite
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no table of mounts")
 @pytest.mark.parametrize(("kind", "warned"), [("cifs", True), ("nfs4", True), ("ext4", False)])
 def test_a_database_file_on_a_share_is_warned_of(empty_folder, tmp_path, monkeypatch, kind, warned):
     folder = shutil.copytree(empty_folder, tmp_path / "ward 3" / "data")

@@ -25,6 +25,9 @@ from clinic.reports.drawing.pdf import export_report
 from clinic.reports.sections import sections_of
 from tests.reports.made_up import START, course, run, scoring
 
+# Git for Windows has a pdftotext too, but it is Xpdf's, with other options.
+needs_poppler = pytest.mark.skipif(not shutil.which("pdftocairo"), reason="needs poppler")
+
 
 @pytest.fixture
 def store(qapp, tmp_path):
@@ -146,18 +149,20 @@ def test_a_large_cohort_goes_on_over_pages(pages):
 
 
 @pytest.mark.parametrize("name", ["<b>Test</b> &amp; fit", "试验病人", "Проба Δοκιμή", "بیمار"])
+@needs_poppler
 def test_a_name_and_a_comment_print_as_typed(store, pdf, name):
-    if not shutil.which("pdftotext") or not can_print(name):
-        pytest.skip("needs poppler's pdftotext and the Noto fonts")
+    if not can_print(name):
+        pytest.skip("needs the Noto fonts")
     made = replace(course(["planned"], name=name), comment=name)
     assert export_report(store, course_report(store, made), pdf) == []
     text = subprocess.check_output(["pdftotext", pdf, "-"], encoding="utf-8")
     assert unicodedata.normalize("NFKC", text).count(name) == 2
 
 
+@needs_poppler
 def test_a_persian_comment_is_flush_right_and_ends_on_the_left(store, pdf):
-    if not shutil.which("pdftotext") or not can_print("بیمار"):
-        pytest.skip("needs poppler's pdftotext and the Noto fonts")
+    if not can_print("بیمار"):
+        pytest.skip("needs the Noto fonts")
     made = replace(course(["planned"]), comment="بیمار خسته بود *")
     export_report(store, course_report(store, made), pdf)
     boxes = subprocess.check_output(["pdftotext", "-bbox", pdf, "-"], encoding="utf-8")
@@ -176,9 +181,8 @@ def test_an_operator_may_not_export(store, pdf):
     assert not pdf.exists()
 
 
+@needs_poppler
 def test_a_reader_finds_no_fault_in_intervals_of_no_width(store, pdf):
-    if not shutil.which("pdftotext"):
-        pytest.skip("needs poppler's pdftotext")
     for report in (
         course_report(store, scoring(0.7, 0.7, runs=3)),
         cohort_report([scoring(0.7, 0.7)] * 3, "grasp"),
