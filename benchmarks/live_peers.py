@@ -19,7 +19,7 @@ def bare_lsl(name: str, seconds: float) -> list[float]:
         if len(stamps):
             delays.append(lsl().local_clock() - stamps[-1])
     amplifier.close()
-    return delays
+    return delays[16:]  # the first blocks queued while the stream was opened
 
 
 def mne_lsl_and_pyriemann(name: str, seconds: float) -> list[float]:
