@@ -41,7 +41,7 @@ def tour(window: MainWindow, folder: Path) -> None:
     take("enrol")
     window.show_progress(FEATURED)
     take("progress")
-    window.show_screen(window.settings)
+    window.open("settings")
     take("settings")
     console = window.console
     window.show_console(FEATURED)

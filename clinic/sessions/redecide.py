@@ -11,7 +11,7 @@ from clinic.paradigms.events import Cue, Output, Trial
 from clinic.paradigms.protocol import Protocol
 from clinic.paradigms.scoring import Score
 from clinic.progress import Progress, unwatched
-from clinic.records.history import Course, CourseSession, PastRun, RunInputs, run_inputs
+from clinic.records.history import Course, CourseSession, RunInputs, run_inputs
 from clinic.records.store import Store
 
 CAVEAT = "The patient's feedback came from the course's own decoder, which favours that one."
@@ -21,12 +21,6 @@ CAVEAT = "The patient's feedback came from the course's own decoder, which favou
 class Comparison:
     session: CourseSession
     other: Score
-
-
-def decide_again(store: Store, course: Course, mode: str, run: PastRun) -> list[Output]:
-    """Give a run's steps and trials once more, from its recording and the state it began with."""
-    inputs = run_inputs(store, run.id)
-    return _decide(course, course.protocol, mode, inputs, inputs.learnt, inputs.carried)[0]
 
 
 def compare_decoder(
@@ -47,7 +41,7 @@ def compare_decoder(
             inputs = run_inputs(store, run.id)
             carried = carried if sites == inputs.montage.sites else None
             learnt = learnt_at[run.start_snapshot]
-            outputs, engine = _decide(course, protocol, session.mode, inputs, learnt, carried)
+            outputs, engine = decide_run(course, protocol, session.mode, inputs, learnt, carried)
             learnt_at.setdefault(run.end_snapshot, engine.learnt())
             carried, sites = engine.carried(), inputs.montage.sites
             score += Score.of((o for o in outputs if isinstance(o, Trial)), protocol.rules.classes)
@@ -56,7 +50,7 @@ def compare_decoder(
             yield Comparison(session, score)
 
 
-def _decide(
+def decide_run(
     course: Course,
     protocol: Protocol,
     mode: str,
@@ -64,6 +58,7 @@ def _decide(
     learnt: State | None,
     carried: State | None,
 ) -> tuple[list[Output], SignalPath]:
+    """Give a stored run's steps and trials once more, and the engine as the run leaves it."""
     engine = protocol.rules.engine(
         protocol,
         inputs.montage.sites,

@@ -54,10 +54,6 @@ class Speaker:
         self._waiting: deque[NDArray[np.int16]] = deque()
         self._thread = ThreadPoolExecutor(1, "sound")
 
-    @property
-    def is_playing(self) -> bool:
-        return bool(self._waiting)
-
     def play(self, name: str) -> "Future[bool]":
         """The future says whether a device took the sound."""
         return self._thread.submit(self._play, name)

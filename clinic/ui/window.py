@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QKeySequence
-from PySide6.QtWidgets import QButtonGroup, QFrame, QStackedLayout, QStackedWidget, QWidget
+from PySide6.QtWidgets import QButtonGroup, QFrame, QStackedLayout, QStackedWidget
 
 from clinic import __version__
 from clinic.errors import ClinicError
@@ -71,9 +71,6 @@ class MainWindow(Screens):
         self._stack.setCurrentWidget(screen)
         screen.setFocus()
         self._buttons.button(list(TITLES).index(name)).setChecked(True)
-
-    def show_screen(self, screen: QWidget) -> None:
-        self.open(next(name for name in TITLES if vars(self).get(name) is screen))
 
     def show_today(self) -> None:
         self.open("today")

@@ -18,11 +18,11 @@ from clinic.paradigms.events import Step, Trial
 from clinic.paradigms.library import load_protocol
 from clinic.paradigms.protocol import Protocol
 from clinic.records.courses import book_course
-from clinic.records.history import read_course
+from clinic.records.history import read_course, run_inputs
 from clinic.records.patients import Patient, enrol
 from clinic.records.summaries import trial_of
 from clinic.records.tables import TrialRow
-from clinic.sessions.redecide import decide_again
+from clinic.sessions.redecide import decide_run
 
 CODE = "P1"
 PATIENCE_S = 60
@@ -193,3 +193,9 @@ def assert_decided_the_same_again(store, run):
     assert steps
     assert [output for output in again if isinstance(output, Step)] == steps
     assert [output for output in again if isinstance(output, Trial)] == trials_of(store, run)
+
+
+def decide_again(store, course, mode, run):
+    """From the state that the run began with."""
+    inputs = run_inputs(store, run.id)
+    return decide_run(course, course.protocol, mode, inputs, inputs.learnt, inputs.carried)[0]

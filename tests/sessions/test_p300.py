@@ -17,7 +17,6 @@ from clinic.reports.course_report import course_report, session_report
 from clinic.sessions import live, paint_clock
 from clinic.sessions.link import Block
 from clinic.sessions.paint_clock import Painted
-from clinic.sessions.redecide import decide_again
 from clinic.sessions.rehearsal import rehearse_session
 from tests.cli.desk import Desk
 from tests.paradigms.flashing import KEEN, protocol
@@ -25,6 +24,7 @@ from tests.sessions.rig import (
     CODE,
     Listener,
     Rig,
+    decide_again,
     eeg_of,
     finish,
     marks_of,

@@ -90,7 +90,7 @@ def test_no_two_sounds_are_alike_and_none_clicks():
 def test_a_device_takes_a_sound_to_its_end(speaker, until):
     silent = speaker("NULL")
     assert silent.play("on").result()
-    until(lambda: not silent.is_playing)
+    until(lambda: not silent._waiting)
 
 
 def test_the_console_warns_of_no_audio_until_the_sound_test_works(window, store, speaker, until):

@@ -73,7 +73,7 @@ def test_no_consent_no_start(window, store):
 def test_search_ignores_case_and_accents(qtbot, window, store):
     for code, name in (("T1", "Tëst Álpha"), ("T2", "Test Beta")):
         enrol(store, Patient(code, name, "left"))
-    window.show_screen(window.patients)
+    window.open("patients")
     qtbot.keyClicks(window.patients.search, "test alp")
     assert window.patients.list.count() == 1
     assert "Tëst Álpha" in words(window)
@@ -97,7 +97,7 @@ def test_every_screen_keeps_a_long_name_as_text_and_fits_a_small_monitor(window,
 
 
 def test_the_theme_is_applied_and_remembered(window, store):
-    window.show_screen(window.settings)
+    window.open("settings")
     pick(window.settings.findChild(GeneralPage).theme, "Dark")
     assert read_settings(store).theme == "dark"
     assert window.grab().toImage().pixelColor(600, 690).name() == theme.DARK.window

@@ -36,7 +36,7 @@ def page(window, booked):
 
 
 def test_accounts_are_set_up_in_settings_and_the_window_then_locks(page, store):
-    page.show_screen(page.settings)
+    page.open("settings")
     click(page, "Accounts")
     click(page, "Set up accounts…")
     type_in(question(page), User_name="admin", New_password=PASSWORD, Once_more=PASSWORD)
