@@ -1,4 +1,4 @@
-"""Runs migrations on the connection that `clinic.records.schema` hands over."""
+"""Runs migrations on the connection that `clinic.records.database.schema` hands over."""
 
 from alembic import context
 

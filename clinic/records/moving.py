@@ -12,8 +12,8 @@ from clinic.records import trail
 from clinic.records.archive import Meter, pour
 from clinic.records.backup import require_room, writing_to
 from clinic.records.check import check_records
-from clinic.records.copier import holds_a_clinic, replace_tables
 from clinic.records.database import mark_on_server
+from clinic.records.database.copier import holds_a_clinic, replace_tables
 from clinic.records.recovery import close_unfinished
 from clinic.records.restore import DATABASE_FILES, aside_folder, shift
 from clinic.records.store import DATABASE, Store, database_of, plain_errors

@@ -13,9 +13,9 @@ from sqlalchemy.exc import DBAPIError, IntegrityError
 from sqlalchemy.orm import Session
 
 from clinic.assets import MIGRATIONS
-from clinic.records import schema, trail
-from clinic.records.database import Database
-from clinic.records.database_file import FileDatabase, unusable
+from clinic.records import trail
+from clinic.records.database import Database, schema
+from clinic.records.database.file import FileDatabase, unusable
 from clinic.records.roles import Role, User, check_role
 
 DATABASE = "clinic.sqlite"
@@ -36,7 +36,7 @@ def database_of(folder: Path, url: str | None) -> Database:
     """Give the server at `url`, or else the folder's own file. Nothing is opened yet."""
     if not url:
         return FileDatabase(folder / DATABASE)
-    from clinic.records.database_server import ServerDatabase
+    from clinic.records.database.server import ServerDatabase
 
     return ServerDatabase(url, folder / DATABASE)
 

@@ -15,11 +15,11 @@ from sqlalchemy import text
 from clinic.decoders.state import State
 from clinic.errors import ClinicError
 from clinic.paradigms.events import Trial
-from clinic.records import database_server
 from clinic.records.audit import read_audit
 from clinic.records.check import check
 from clinic.records.claims import PatientBusy, claim
 from clinic.records.database import ServerAway
+from clinic.records.database import server as database_server
 from clinic.records.erasure import erase_patient
 from clinic.records.moving import move_to_server
 from clinic.records.patients import Patient, amend, enrol, list_patients

@@ -15,9 +15,9 @@ from sqlalchemy.exc import IntegrityError
 from clinic.assets import MIGRATIONS
 from clinic.errors import ClinicError
 from clinic.progress import unwatched
-from clinic.records import shares
+from clinic.records.database import shares
+from clinic.records.database.schema import revisions
 from clinic.records.patients import Patient, enrol, list_patients
-from clinic.records.schema import revisions
 from clinic.records.store import DATABASE, Store
 from clinic.records.tables import Base, SettingRow
 

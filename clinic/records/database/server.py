@@ -17,10 +17,9 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from clinic.errors import ClinicError
 from clinic.files import PRIVATE
 from clinic.progress import Progress
-from clinic.records import schema
-from clinic.records.copier import copy_tables
-from clinic.records.database import Damaged, ServerAway, mark_on_server
-from clinic.records.database_file import FileDatabase
+from clinic.records.database import Damaged, ServerAway, mark_on_server, schema
+from clinic.records.database.copier import copy_tables
+from clinic.records.database.file import FileDatabase
 from clinic.records.tables import Base, RunRow
 
 # After a restart of the server, this is how long stations have to take their locks again.

@@ -9,8 +9,7 @@ from sqlalchemy import JSON, Connection, MetaData, RowMapping, Table, func, sele
 
 from clinic.errors import ClinicError
 from clinic.progress import Progress
-from clinic.records import schema
-from clinic.records.database import Database
+from clinic.records.database import Database, schema
 from clinic.records.tables import Base
 
 _BATCH = 200

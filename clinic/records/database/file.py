@@ -13,7 +13,7 @@ from clinic.errors import ClinicError
 from clinic.files import PRIVATE
 from clinic.progress import Progress
 from clinic.records.database import ON_SERVER, Damaged
-from clinic.records.shares import is_on_share
+from clinic.records.database.shares import is_on_share
 
 _BUSY_S = 30
 _PRAGMAS = ("foreign_keys = ON", "journal_mode = WAL", "synchronous = FULL", "secure_delete = ON")
