@@ -14,8 +14,8 @@ from clinic.cli.waiting import progress_bar
 @data_dir_option
 def command(file: Path | None, daily: bool) -> None:
     """Write the database and every recording to one file, even during a run."""
-    from clinic.records.backup import back_up
-    from clinic.records.daily_backup import back_up_daily, daily_backups
+    from clinic.records.safekeeping.backup import back_up
+    from clinic.records.safekeeping.daily_backup import back_up_daily, daily_backups
 
     if daily == (file is not None):
         raise click.UsageError("Give either FILE or --daily.")

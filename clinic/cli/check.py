@@ -11,7 +11,7 @@ from clinic.errors import ClinicError
 @data_dir_option
 def command() -> None:
     """Verify the database, the audit trail, and every snapshot and recording."""
-    from clinic.records.check import check
+    from clinic.records.safekeeping.check import check
 
     store = open_store()
     with progress_bar("Checking") as progress:

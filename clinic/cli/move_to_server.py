@@ -18,7 +18,7 @@ from clinic.errors import ClinicError
 @data_dir_option
 def command(shared_folder: Path | None) -> None:
     """Move this clinic to the PostgreSQL database in CLINIC_DATABASE_URL."""
-    from clinic.records.moving import move_to_server
+    from clinic.records.safekeeping.moving import move_to_server
     from clinic.records.store import DATABASE, Store
 
     if not (url := database_url()):

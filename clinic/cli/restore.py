@@ -14,7 +14,7 @@ from clinic.cli.waiting import progress_bar
 @data_dir_option
 def command(file: Path, replace: bool) -> None:
     """Verify a backup, and bring it back into the data folder."""
-    from clinic.records.restore import restore
+    from clinic.records.safekeeping.restore import restore
 
     with progress_bar("Restoring") as progress:
         restored = restore(

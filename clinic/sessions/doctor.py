@@ -15,7 +15,7 @@ from clinic.devices.amplifier import list_streams
 from clinic.devices.lsl import lsl
 from clinic.errors import LOG_FILE, ClinicError
 from clinic.files import saving
-from clinic.records.check import database_faults
+from clinic.records.safekeeping.check import database_faults
 from clinic.records.store import Store
 from clinic.sessions import disk
 from clinic.sessions.link import use_network_setting

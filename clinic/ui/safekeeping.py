@@ -8,10 +8,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from clinic.errors import ClinicError
-from clinic.records.backup import BackupUnderWay
-from clinic.records.daily_backup import back_up_daily, is_due, is_recording
 from clinic.records.database import ServerAway
 from clinic.records.recovery import recover
+from clinic.records.safekeeping.backup import BackupUnderWay
+from clinic.records.safekeeping.daily_backup import back_up_daily, is_due, is_recording
 from clinic.records.store import Store
 from clinic.ui.dialogs import tell
 from clinic.ui.tasks import Cancelled, in_background

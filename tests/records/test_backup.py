@@ -10,19 +10,19 @@ import pytest
 from sqlalchemy import text
 
 from clinic.errors import ClinicError
-from clinic.records import daily_backup
 from clinic.records.accounts import add_account, sign_in
-from clinic.records.archive import MANIFEST, POOL
 from clinic.records.audit import read_audit
-from clinic.records.backup import back_up
-from clinic.records.check import check
 from clinic.records.claims import claim
-from clinic.records.daily_backup import back_up_daily, daily_backups, daily_folder
 from clinic.records.erasure import erase_patient
 from clinic.records.history import read_course
 from clinic.records.patients import Patient, enrol, list_patients
-from clinic.records.restore import CUT_BY_BACKUP, restore
 from clinic.records.roles import NotAllowed
+from clinic.records.safekeeping import daily_backup
+from clinic.records.safekeeping.archive import MANIFEST, POOL
+from clinic.records.safekeeping.backup import back_up
+from clinic.records.safekeeping.check import check
+from clinic.records.safekeeping.daily_backup import back_up_daily, daily_backups, daily_folder
+from clinic.records.safekeeping.restore import CUT_BY_BACKUP, restore
 from clinic.records.settings import change_settings
 from clinic.records.store import DATABASE, Store
 

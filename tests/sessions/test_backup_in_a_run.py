@@ -1,8 +1,8 @@
 import numpy as np
 
-from clinic.records.backup import back_up
-from clinic.records.check import check
-from clinic.records.restore import restore
+from clinic.records.safekeeping.backup import back_up
+from clinic.records.safekeeping.check import check
+from clinic.records.safekeeping.restore import restore
 from clinic.records.store import Store
 from tests.sessions.rig import at, book, eeg_of, finish, runs_of
 

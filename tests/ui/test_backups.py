@@ -1,7 +1,7 @@
 from threading import Event
 
-from clinic.records.daily_backup import daily_backups
 from clinic.records.patients import Patient, enrol, list_patients
+from clinic.records.safekeeping.daily_backup import daily_backups
 from clinic.records.settings import change_settings
 from clinic.ui import safekeeping
 from clinic.ui.dialogs import Question

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QFrame, QPushButton, QWidget
 
-from clinic.records.archive import read_manifest
-from clinic.records.backup import back_up
-from clinic.records.check import check
-from clinic.records.daily_backup import KEPT, daily_backups, daily_folder
-from clinic.records.restore import restore
+from clinic.records.safekeeping.archive import read_manifest
+from clinic.records.safekeeping.backup import back_up
+from clinic.records.safekeeping.check import check
+from clinic.records.safekeeping.daily_backup import KEPT, daily_backups, daily_folder
+from clinic.records.safekeeping.restore import restore
 from clinic.records.settings import change_settings
 from clinic.records.store import Store
 from clinic.ui.dialogs import Question, tell

@@ -10,8 +10,8 @@ from clinic.errors import ClinicError
 from clinic.files import PRIVATE, SCRATCH
 from clinic.progress import Progress, unwatched
 from clinic.records import trail
-from clinic.records.archive import POOL, pour, read_manifest
-from clinic.records.backup import write_archive, writing_to
+from clinic.records.safekeeping.archive import POOL, pour, read_manifest
+from clinic.records.safekeeping.backup import write_archive, writing_to
 from clinic.records.settings import read_settings
 from clinic.records.store import Store
 from clinic.records.tables import PatientRow, RunRow

@@ -14,7 +14,9 @@ from clinic.assets import MIGRATIONS
 from clinic.errors import ClinicError
 from clinic.files import PRIVATE, move, scratch_in
 from clinic.progress import Progress, unwatched
-from clinic.records.archive import (
+from clinic.records.audit import record_export
+from clinic.records.database import Damaged
+from clinic.records.safekeeping.archive import (
     MANIFEST,
     POOL,
     Entry,
@@ -25,8 +27,6 @@ from clinic.records.archive import (
     private_file,
     read_manifest,
 )
-from clinic.records.audit import record_export
-from clinic.records.database import Damaged
 from clinic.records.spool import SUFFIX
 from clinic.records.store import DATABASE, Store
 

@@ -9,13 +9,13 @@ from clinic.errors import ClinicError
 from clinic.files import PRIVATE, replacing
 from clinic.progress import Progress, unwatched
 from clinic.records import trail
-from clinic.records.archive import Meter, pour
-from clinic.records.backup import require_room, writing_to
-from clinic.records.check import check_records
 from clinic.records.database import mark_on_server
 from clinic.records.database.copier import holds_a_clinic, replace_tables
 from clinic.records.recovery import close_unfinished
-from clinic.records.restore import DATABASE_FILES, aside_folder, shift
+from clinic.records.safekeeping.archive import Meter, pour
+from clinic.records.safekeeping.backup import require_room, writing_to
+from clinic.records.safekeeping.check import check_records
+from clinic.records.safekeeping.restore import DATABASE_FILES, aside_folder, shift
 from clinic.records.store import DATABASE, Store, database_of, plain_errors
 from clinic.records.tables import RunRow
 

@@ -9,10 +9,10 @@ from sqlalchemy.orm import Session, undefer
 
 from clinic.errors import ClinicError
 from clinic.progress import Progress, unwatched
-from clinic.records.archive import Meter, pour
 from clinic.records.audit import chain_faults
 from clinic.records.database import Damaged
 from clinic.records.recovery import recover
+from clinic.records.safekeeping.archive import Meter, pour
 from clinic.records.snapshots import load_snapshot
 from clinic.records.store import Store
 from clinic.records.tables import Base, CourseRow, PatientRow, RunRow, SessionRow, SnapshotRow

@@ -14,11 +14,11 @@ from clinic.errors import ClinicError
 from clinic.files import PRIVATE, move, new_folder, scratch_in
 from clinic.progress import Progress, unwatched
 from clinic.records import trail
-from clinic.records.archive import is_recording_name, read_manifest, unpack
-from clinic.records.backup import require_room, writing_to
 from clinic.records.database import ON_SERVER, Damaged
 from clinic.records.database.copier import holds_a_clinic, replace_tables
 from clinic.records.recovery import close_unfinished
+from clinic.records.safekeeping.archive import is_recording_name, read_manifest, unpack
+from clinic.records.safekeeping.backup import require_room, writing_to
 from clinic.records.store import DATABASE, Store, database_of, plain_errors
 from clinic.records.tables import RunRow
 
