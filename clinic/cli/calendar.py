@@ -22,8 +22,8 @@ from clinic.errors import ClinicError
 from clinic.reports.wording import counted
 
 if TYPE_CHECKING:
-    from clinic.records.calendar import Entry
-    from clinic.records.moves import Change
+    from clinic.records.calendar.booked import Entry
+    from clinic.records.calendar.moves import Change
 
 _WHEN = "%a %Y-%m-%d %H:%M"
 _reason_option = click.option("--reason", default="", help="Kept in the record.")
@@ -60,8 +60,8 @@ def command() -> None:
 @data_dir_option
 def show(day: date | None, month: bool, room: str | None, as_json: bool) -> None:
     """List the sessions of this week, or of the week of DAY."""
-    from clinic.records.calendar import entries, month_of, week_of
-    from clinic.records.closed_days import closed_days
+    from clinic.records.calendar.booked import entries, month_of, week_of
+    from clinic.records.calendar.closed_days import closed_days
 
     store = open_store()
     first, last = (month_of if month else week_of)(day or store.today())
@@ -83,7 +83,7 @@ def show(day: date | None, month: bool, room: str | None, as_json: bool) -> None
 @_change_options
 def move(code: str, session: int, course: int | None, **change: Any) -> None:
     """Move one planned SESSION to another day, time or room."""
-    from clinic.records.moves import Which, move_session
+    from clinic.records.calendar.moves import Which, move_session
 
     if all(value is None for value in change.values()):
         raise click.UsageError("Give --to, --time, --room or --minutes.")
@@ -99,7 +99,7 @@ def move(code: str, session: int, course: int | None, **change: Any) -> None:
 @_change_options
 def shift(code: str, session: int, course: int | None, **change: Any) -> None:
     """Move SESSION and the rest of its course; by default, to the course's next day."""
-    from clinic.records.moves import Which, shift_course
+    from clinic.records.calendar.moves import Which, shift_course
 
     times = shift_course(open_store(), Which(code, session, course), _change(**change))
     click.echo(f"Session {session} is on {times[0]:{_WHEN}}, and the last on {times[-1]:{_WHEN}}.")
@@ -110,7 +110,7 @@ def shift(code: str, session: int, course: int | None, **change: Any) -> None:
 @_reason_option
 def cancel(code: str, session: int, course: int | None, reason: str) -> None:
     """Cancel a planned SESSION."""
-    from clinic.records.moves import Which, call_off
+    from clinic.records.calendar.moves import Which, call_off
 
     call_off(open_store(), Which(code, session, course), "cancelled", reason)
     click.echo(f"Cancelled session {session}.")
@@ -121,7 +121,7 @@ def cancel(code: str, session: int, course: int | None, reason: str) -> None:
 @_reason_option
 def missed(code: str, session: int, course: int | None, reason: str) -> None:
     """Record that the patient did not come to a SESSION."""
-    from clinic.records.moves import Which, call_off
+    from clinic.records.calendar.moves import Which, call_off
 
     call_off(open_store(), Which(code, session, course), "missed", reason)
     click.echo(f"Marked session {session} as missed.")
@@ -131,7 +131,7 @@ def missed(code: str, session: int, course: int | None, reason: str) -> None:
 @_session_arguments
 def undo(code: str, session: int, course: int | None) -> None:
     """Plan a cancelled or missed SESSION again."""
-    from clinic.records.moves import Which, restore_session
+    from clinic.records.calendar.moves import Which, restore_session
 
     restore_session(open_store(), Which(code, session, course))
     click.echo(f"Session {session} is planned again.")
@@ -144,7 +144,7 @@ def undo(code: str, session: int, course: int | None) -> None:
 @data_dir_option
 def add(code: str, course: int | None, **change: Any) -> None:
     """Add a session to make up for one that was missed or cancelled."""
-    from clinic.records.moves import add_session
+    from clinic.records.calendar.moves import add_session
 
     when = add_session(open_store(), code, course, _change(**change))
     click.echo(f"Added a session on {when:{_WHEN}}.")
@@ -158,7 +158,7 @@ def add(code: str, course: int | None, **change: Any) -> None:
 @data_dir_option
 def close(day: date, last: date | None, reason: str, shifting: bool) -> None:
     """Close the clinic on DAY, or from DAY to LAST."""
-    from clinic.records.closed_days import close_days, shift_off_closed_days
+    from clinic.records.calendar.closed_days import close_days, shift_off_closed_days
 
     store = open_store()
     booked = close_days(store, day, last or day, reason)
@@ -181,7 +181,7 @@ def close(day: date, last: date | None, reason: str, shifting: bool) -> None:
 @data_dir_option
 def reopen(day: date, last: date | None) -> None:
     """Open the clinic again on DAY, or from DAY to LAST."""
-    from clinic.records.closed_days import reopen_days
+    from clinic.records.calendar.closed_days import reopen_days
 
     reopen_days(open_store(), day, last or day)
     click.echo("Reopened. Sessions that were shifted stay where they are.")
@@ -192,7 +192,7 @@ def reopen(day: date, last: date | None) -> None:
 @data_dir_option
 def closed(as_json: bool) -> None:
     """List the closed days."""
-    from clinic.records.closed_days import closed_days
+    from clinic.records.calendar.closed_days import closed_days
 
     days = closed_days(open_store())
     if as_json:
@@ -209,7 +209,7 @@ def closed(as_json: bool) -> None:
 @data_dir_option
 def export(output: Path, first: date | None, last: date | None, room: str | None) -> None:
     """Write an .ics file for another calendar program, with codes and no names."""
-    from clinic.records.ics import export_calendar
+    from clinic.records.calendar.ics import export_calendar
 
     store = open_store()
     written = export_calendar(store, output, first or store.today(), last, room)
@@ -219,7 +219,7 @@ def export(output: Path, first: date | None, last: date | None, room: str | None
 def _change(
     day: date | None, at: datetime | None, room: str | None, minutes: int | None
 ) -> "Change":
-    from clinic.records.moves import Change
+    from clinic.records.calendar.moves import Change
 
     return Change(day, at.time() if at else None, room, minutes)
 

@@ -16,7 +16,7 @@ def command() -> None:
 @data_dir_option
 def list_them(as_json: bool) -> None:
     """List the rooms."""
-    from clinic.records.rooms import list_rooms
+    from clinic.records.calendar.rooms import list_rooms
 
     names = list_rooms(open_store())
     if as_json:
@@ -30,7 +30,7 @@ def list_them(as_json: bool) -> None:
 @data_dir_option
 def add(name: str) -> None:
     """Add a room."""
-    from clinic.records.rooms import add_room
+    from clinic.records.calendar.rooms import add_room
 
     add_room(open_store(), name)
     click.echo(f"Added {name}.")
@@ -42,7 +42,7 @@ def add(name: str) -> None:
 @data_dir_option
 def rename(name: str, new_name: str) -> None:
     """Rename a room. Its sessions stay in it."""
-    from clinic.records.rooms import rename_room
+    from clinic.records.calendar.rooms import rename_room
 
     rename_room(open_store(), name, new_name)
     click.echo(f"{name} is now {new_name}.")
@@ -53,7 +53,7 @@ def rename(name: str, new_name: str) -> None:
 @data_dir_option
 def remove(name: str) -> None:
     """Remove a room that has no sessions."""
-    from clinic.records.rooms import remove_room
+    from clinic.records.calendar.rooms import remove_room
 
     remove_room(open_store(), name)
     click.echo(f"Removed {name}.")

@@ -11,10 +11,8 @@ from sqlalchemy.orm import Session
 
 from clinic.errors import ClinicError
 from clinic.paradigms.protocol import Protocol
-from clinic.records.claims import claim
-from clinic.records.patients import Patient, patient_row
-from clinic.records.rooms import room_id
-from clinic.records.slots import (
+from clinic.records.calendar.rooms import room_id
+from clinic.records.calendar.slots import (
     LONGEST_MINUTES,
     Clash,
     Slot,
@@ -24,6 +22,8 @@ from clinic.records.slots import (
     open_days,
     refuse_clashes,
 )
+from clinic.records.claims import claim
+from clinic.records.patients import Patient, patient_row
 from clinic.records.snapshots import load_snapshot, snapshot_row, use_snapshot
 from clinic.records.store import Store
 from clinic.records.tables import CourseChangeRow, CourseRow, PatientRow, SessionRow

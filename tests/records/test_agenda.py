@@ -2,7 +2,7 @@ from datetime import date, time
 
 import pytest
 
-from clinic.records.agenda import agenda, next_booking
+from clinic.records.calendar.agenda import agenda, next_booking
 from clinic.records.courses import end_course
 
 

@@ -6,16 +6,14 @@ from argon2 import PasswordHasher
 from icalendar import Calendar
 
 from clinic.errors import ClinicError
-from clinic.records import accounts, rooms
-from clinic.records.agenda import agenda
+from clinic.records import accounts
 from clinic.records.audit import read_audit
-from clinic.records.calendar import entries
-from clinic.records.claims import PatientBusy, claim
-from clinic.records.closed_days import close_days, reopen_days, shift_off_closed_days
-from clinic.records.courses import end_course, revert_snapshot
-from clinic.records.ics import export_calendar
-from clinic.records.lineage import lineage
-from clinic.records.moves import (
+from clinic.records.calendar import rooms
+from clinic.records.calendar.agenda import agenda
+from clinic.records.calendar.booked import entries
+from clinic.records.calendar.closed_days import close_days, reopen_days, shift_off_closed_days
+from clinic.records.calendar.ics import export_calendar
+from clinic.records.calendar.moves import (
     Change,
     Stale,
     Which,
@@ -25,8 +23,11 @@ from clinic.records.moves import (
     restore_session,
     shift_course,
 )
+from clinic.records.calendar.slots import Clash
+from clinic.records.claims import PatientBusy, claim
+from clinic.records.courses import end_course, revert_snapshot
+from clinic.records.lineage import lineage
 from clinic.records.roles import NotAllowed
-from clinic.records.slots import Clash
 
 
 def march(day):

@@ -16,18 +16,18 @@ from clinic.decoders.state import State
 from clinic.errors import ClinicError
 from clinic.paradigms.events import Trial
 from clinic.records.audit import read_audit
+from clinic.records.calendar.rooms import add_room
+from clinic.records.calendar.slots import Clash
 from clinic.records.claims import PatientBusy, claim
 from clinic.records.database import ServerAway
 from clinic.records.database import server as database_server
 from clinic.records.erasure import erase_patient
 from clinic.records.patients import Patient, amend, enrol, list_patients
 from clinic.records.recovery import recover_claimed
-from clinic.records.rooms import add_room
 from clinic.records.runs import save_trial
 from clinic.records.safekeeping.check import check
 from clinic.records.safekeeping.moving import move_to_server
 from clinic.records.settings import change_settings, read_settings
-from clinic.records.slots import Clash
 from clinic.records.spool import RunKeeper, spool_of
 from clinic.records.store import DATABASE, Store
 from clinic.records.tables import RunRow, TrialRow

@@ -6,9 +6,9 @@ from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QLineEdit, QTableWidget
 
 from clinic.paradigms.library import built_in_names, load_protocol
-from clinic.records.moves import Change, Which, move_session
+from clinic.records.calendar.moves import Change, Which, move_session
+from clinic.records.calendar.rooms import add_room
 from clinic.records.protocols import save_protocol, saved_names, saved_protocol
-from clinic.records.rooms import add_room
 from clinic.ui.calendar.fields import DayField
 from clinic.ui.patients.booking import BookingForm
 from clinic.ui.protocols.editor import Editor

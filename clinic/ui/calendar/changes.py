@@ -6,9 +6,9 @@ from typing import Literal
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from clinic.records import closed_days, moves, rooms
-from clinic.records.calendar import Entry
-from clinic.records.moves import Change, Which
+from clinic.records.calendar import closed_days, moves, rooms
+from clinic.records.calendar.booked import Entry
+from clinic.records.calendar.moves import Change, Which
 from clinic.records.store import Store
 from clinic.reports import wording
 from clinic.ui.calendar.fields import DayField, MinutesField, TimeField, room_choice

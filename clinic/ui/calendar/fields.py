@@ -5,8 +5,8 @@ from datetime import date, time
 from PySide6.QtCore import QDate, Qt, QTime
 from PySide6.QtWidgets import QComboBox, QDateEdit, QSpinBox, QTimeEdit
 
-from clinic.records.rooms import list_rooms
-from clinic.records.slots import LONGEST_MINUTES
+from clinic.records.calendar.rooms import list_rooms
+from clinic.records.calendar.slots import LONGEST_MINUTES
 from clinic.records.store import Store
 from clinic.ui.widgets import choice, choose
 

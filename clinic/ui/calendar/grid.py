@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
     QTableView,
 )
 
-from clinic.records.calendar import Entry
+from clinic.records.calendar.booked import Entry
 from clinic.reports.drawing.ink import font
 from clinic.ui import theme
 

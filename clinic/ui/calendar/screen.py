@@ -9,10 +9,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QButtonGroup, QFileDialog, QWidget
 
 from clinic.errors import ClinicError
-from clinic.records.calendar import Entry, entries, mode_and_comment, month_of, week_of
-from clinic.records.closed_days import closed_days
-from clinic.records.ics import export_calendar
-from clinic.records.rooms import list_rooms
+from clinic.records.calendar.booked import Entry, entries, mode_and_comment, month_of, week_of
+from clinic.records.calendar.closed_days import closed_days
+from clinic.records.calendar.ics import export_calendar
+from clinic.records.calendar.rooms import list_rooms
 from clinic.records.store import Store
 from clinic.reports import wording
 from clinic.ui.calendar.changes import Changes

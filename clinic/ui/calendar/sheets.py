@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 
-from clinic.records.calendar import Entry, month_of, week_of
+from clinic.records.calendar.booked import Entry, month_of, week_of
 from clinic.reports.wording import counted
 from clinic.ui.calendar.fields import NO_ROOM
 from clinic.ui.calendar.grid import Cell, Sheet

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from clinic.records.agenda import Appointment, agenda, next_booking
+from clinic.records.calendar.agenda import Appointment, agenda, next_booking
 from clinic.records.patients import search_patients
 from clinic.records.recent import Result, recent_results
 from clinic.records.store import Store

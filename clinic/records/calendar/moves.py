@@ -14,7 +14,16 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from clinic.errors import ClinicError
-from clinic.records.calendar import Entry
+from clinic.records.calendar.booked import Entry
+from clinic.records.calendar.rooms import room_id
+from clinic.records.calendar.slots import (
+    Clash,
+    Slot,
+    closed_dates,
+    holders,
+    open_days,
+    refuse_clashes,
+)
 from clinic.records.claims import claim
 from clinic.records.courses import (
     ENDED_EARLY,
@@ -24,8 +33,6 @@ from clinic.records.courses import (
     refuse_new_course,
     session_row,
 )
-from clinic.records.rooms import room_id
-from clinic.records.slots import Clash, Slot, closed_dates, holders, open_days, refuse_clashes
 from clinic.records.store import Store
 from clinic.records.tables import CourseChangeRow, CourseRow, SessionRow
 from clinic.records.text import one_line

@@ -6,9 +6,9 @@ from datetime import date, datetime, time, timedelta
 from sqlalchemy import select
 
 from clinic.errors import ClinicError
-from clinic.records.calendar import Entry, check_span, entries
-from clinic.records.moves import Change, shift_from
-from clinic.records.slots import Clash, closed_dates
+from clinic.records.calendar.booked import Entry, check_span, entries
+from clinic.records.calendar.moves import Change, shift_from
+from clinic.records.calendar.slots import Clash, closed_dates
 from clinic.records.store import Store
 from clinic.records.tables import ClosedDayRow, SessionRow
 from clinic.records.text import one_line

@@ -6,9 +6,9 @@ from datetime import date, datetime, time, timedelta
 from sqlalchemy import select
 
 from clinic.errors import ClinicError
+from clinic.records.calendar.rooms import room_id
+from clinic.records.calendar.slots import check_day
 from clinic.records.courses import Mode, course_row, session_modes, session_row
-from clinic.records.rooms import room_id
-from clinic.records.slots import check_day
 from clinic.records.store import Store
 from clinic.records.tables import CourseRow, PatientRow, RoomRow, SessionRow
 

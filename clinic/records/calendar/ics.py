@@ -8,8 +8,8 @@ from clinic import __version__
 from clinic.errors import ClinicError
 from clinic.files import saving
 from clinic.records.audit import record_export
-from clinic.records.calendar import Entry, entries
-from clinic.records.slots import LAST_DAY
+from clinic.records.calendar.booked import Entry, entries
+from clinic.records.calendar.slots import LAST_DAY
 from clinic.records.store import Store
 
 _START = b"BEGIN:VCALENDAR"
