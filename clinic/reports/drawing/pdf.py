@@ -48,8 +48,9 @@ def export_report(store: Store, report: Report, path: Path) -> list[str]:
         path.parent.mkdir(parents=True, exist_ok=True)
         # The place is tried first, so that one which cannot be written leaves no audit entry.
         with replacing(path) as unfinished:
-            named = {"report": report.kind, "file": str(path)}
-            record_export(store, "Exported a report", report.codes, **named)
+            record_export(
+                store, "Exported a report", report.codes, report=report.kind, file=str(path)
+            )
             unfinished.write_bytes(data)
     if can_print(" ".join({letterhead.clinic_name, *_typed(report)})):
         return []
