@@ -37,6 +37,11 @@ def pytest_collection_modifyitems(config, items):
     items[:] = filter(wanted, items)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _widgets_allowed(qapp):
+    """Or whichever test first wrote a report would make an application that allows no widgets."""
+
+
 @pytest.fixture(scope="session")
 def postgres():
     from tests.records.postgres import Postgres

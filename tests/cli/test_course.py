@@ -87,7 +87,6 @@ def test_compare_repeats_the_stored_scores_and_changes_nothing(desk):
     assert desk.saved() == before
 
 
-@pytest.mark.usefixtures("qapp")  # or the report would make an application that allows no widgets
 def test_the_report_replaces_an_earlier_one_but_no_other_file(desk, tmp_path):
     pdf = tmp_path / "new folder" / "report.pdf"
     for _ in range(2):
