@@ -1,6 +1,7 @@
 """Accuracy, chance and ERD over any number of trials."""
 
 import math
+import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -30,7 +31,10 @@ class Tally:
     flashes: int = 0
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(**{name: count + getattr(other, name) for name, count in vars(self).items()})
+        return Tally(*map(operator.add, vars(self).values(), vars(other).values()))
+
+
+_NO_STEPS = Tally()
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ class Score:
     def __add__(self, other: "Score") -> "Score":
         return Score(
             {
-                name: self.tallies.get(name, Tally()) + other.tallies.get(name, Tally())
+                name: self.tallies.get(name, _NO_STEPS) + other.tallies.get(name, _NO_STEPS)
                 for name in {**self.tallies, **other.tallies}
             }
         )

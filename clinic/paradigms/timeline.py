@@ -19,6 +19,8 @@ class Timeline:
     This one is laid out beforehand. A self-paced paradigm extends it, and plans as it hears.
     """
 
+    listens = False  # whether `hear` can change what is planned
+
     def __init__(
         self,
         protocol: Protocol,

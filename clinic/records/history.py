@@ -1,5 +1,6 @@
 """A course as it has gone so far: its sessions, runs, snapshots and changes."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import cast
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
-from sqlalchemy.orm import Session, selectinload
+from sqlalchemy.orm import Session
 
 from clinic.decoders.state import State
 from clinic.dsp.channels import Hand
@@ -147,7 +148,7 @@ def run_inputs(store: Store, run_id: int) -> RunInputs:
 
 def _course(store: Store, db: Session, row: CourseRow) -> Course:
     zone, modes, snapshots = ZoneInfo(row.time_zone), session_modes(row), snapshot_rows(db, row)
-    sessions = select(SessionRow).filter_by(course_id=row.id).order_by(SessionRow.number)
+    runs = _runs(store, db, row, {snapshot.id: snapshot.sha256 for snapshot in snapshots})
     changes = select(CourseChangeRow).filter_by(course_id=row.id).order_by(CourseChangeRow.id)
     return Course(
         patient=patient_of(row.patient),
@@ -161,12 +162,12 @@ def _course(store: Store, db: Session, row: CourseRow) -> Course:
                 (session.started_at or session.booked_at).astimezone(zone),
                 session.status,
                 modes[session.number],
-                tuple(_run(store, run) for run in session.runs),
+                tuple(runs[session.id]),
                 session.room.name if session.room else None,
                 session.fatigue,
                 session.comment,
             )
-            for session in db.scalars(sessions.options(selectinload(SessionRow.runs)))
+            for session in row.sessions
         ),
         snapshots=tuple(
             Snapshot(
@@ -188,17 +189,28 @@ def _course(store: Store, db: Session, row: CourseRow) -> Course:
     )
 
 
-def _run(store: Store, row: RunRow) -> PastRun:
-    return PastRun(
-        id=row.id,
-        number=row.number,
-        status=row.status,
-        origin=row.origin,
-        recording=store.folder / row.recording,
-        start_snapshot=row.start_snapshot.sha256 if row.start_snapshot else None,
-        end_snapshot=row.end_snapshot.sha256 if row.end_snapshot else None,
-        summary=Summary.from_json(row.summary) if row.summary else Summary(),
-        delivery=Delivery(**row.delivery) if row.delivery else None,
-        override=row.override,
-        interruption=row.interruption,
-    )
+def _runs(
+    store: Store, db: Session, course: CourseRow, hashes: dict[int | None, str]
+) -> dict[int, list[PastRun]]:
+    """Give each session's runs by its id. There are hundreds, so only needed columns are read."""
+    names = ("id", "session_id", "number", "status", "origin", "recording", "summary", "delivery")
+    more = ("start_snapshot_id", "end_snapshot_id", "override", "interruption")
+    query = select(*(getattr(RunRow, name) for name in (*names, *more))).join(SessionRow)
+    runs = defaultdict(list)
+    for row in db.execute(query.where(SessionRow.course_id == course.id).order_by(RunRow.number)):
+        runs[row.session_id].append(
+            PastRun(
+                id=row.id,
+                number=row.number,
+                status=row.status,
+                origin=row.origin,
+                recording=store.folder / row.recording,
+                start_snapshot=hashes.get(row.start_snapshot_id),
+                end_snapshot=hashes.get(row.end_snapshot_id),
+                summary=Summary.from_json(row.summary) if row.summary else Summary(),
+                delivery=Delivery(**row.delivery) if row.delivery else None,
+                override=row.override,
+                interruption=row.interruption,
+            )
+        )
+    return runs

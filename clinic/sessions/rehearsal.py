@@ -17,6 +17,7 @@ from clinic.records.store import Store
 from clinic.sessions.run import Event, Run, marker_names
 
 STREAM_NAME = "Simulated g.USBamp"
+_LONG_BLOCK_S = 10
 _STREAM = Stream(STREAM_NAME, 256.0, tuple(map(Channel, MONTAGES["default"])), "simulated")
 
 
@@ -43,12 +44,13 @@ def _rehearse_run(store: Store, visit: Visit, patient: SimulatedPatient) -> None
     timeline = protocol.rules.timeline(protocol, rate_hz, random, visit.place)
     montage = choose_montage(protocol, _STREAM.channels, rate_hz, STREAM_NAME, visit.sites)
     run = Run(store, visit, _STREAM, montage, timeline)
+    block_s = STEP_S if timeline.listens else _LONG_BLOCK_S
 
     def blocks() -> Iterator[Event]:
         run.writer.clock_offset(0.0, 0.0)
         yield from run.due_cues()
         while not run.ended:
-            count, upcoming = round(STEP_S * rate_hz), timeline.next_sample
+            count, upcoming = round(block_s * rate_hz), timeline.next_sample
             if upcoming is not None:
                 count = min(count, upcoming - run.n_samples)
             stamps = (run.n_samples + np.arange(count)) / rate_hz

@@ -158,14 +158,17 @@ class Scroller(QScrollArea):
         super().__init__()
         self.setWidgetResizable(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        # The frame stays: to take content out of a scroll area would restyle all of it.
+        self._frame = column()
+        self.setWidget(holder(self._frame))
 
     def fill(self, *parts: Part) -> None:
-        # Later, because one of the old content's buttons may be what asked for this.
-        if old := self.takeWidget():
-            old.setParent(self)
+        if (item := self._frame.takeAt(0)) and (old := item.widget()):
             old.hide()
-            old.deleteLater()
-        self.setWidget(holder(column(*parts, None, spacing=12)))
+            old.deleteLater()  # later, because one of its buttons may be what asked for this
+        self._frame.addWidget(content := holder(column(*parts, None, spacing=12)))
+        content.show()
+        self.verticalScrollBar().setValue(0)
 
 
 def scrolling(page: QWidget) -> Scroller:

@@ -29,6 +29,8 @@ def flash_order(items: Sequence[str], blocks: int, random: Random) -> list[str]:
 class P300Timeline(Timeline):
     """While the decoder learns every block is flashed; a frozen one stops at its choice."""
 
+    listens = True
+
     def __init__(self, protocol: Protocol, rate_hz: float, random: Random, place: Place) -> None:
         self._timing = timing = cast(P300Timing, protocol.timing)
         self._random, self._adaptive, self._painted = random, place.adaptive, place.painted

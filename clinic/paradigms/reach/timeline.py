@@ -21,6 +21,8 @@ def timeline(protocol: Protocol, rate_hz: float, random: Random, place: Place) -
 class SelfPaced(Timeline):
     """Only the next cue is ever planned: the time-out, until the patient answers sooner."""
 
+    listens = True
+
     def __init__(
         self, protocol: Protocol, timing: ReachTiming, rate_hz: float, random: Random
     ) -> None:

@@ -36,7 +36,6 @@ def agenda(store: Store) -> list[Appointment]:
     recover(store)
     midnight = datetime.combine(store.today(), time(), store.zone)
     with store.reading() as db:
-        done_today = (SessionRow.status == "done") & (SessionRow.started_at >= midnight)
         sessions = select(SessionRow).options(
             joinedload(SessionRow.room),
             selectinload(SessionRow.runs).load_only(RunRow.summary, RunRow.origin, RunRow.status),
@@ -45,7 +44,9 @@ def agenda(store: Store) -> list[Appointment]:
                 joinedload(CourseRow.in_use),
             ),
         )
-        done = list(db.scalars(sessions.where(done_today)))
+        # Asked by status, the database would go through every session that was ever done.
+        begun = db.scalars(sessions.where(SessionRow.started_at >= midnight))
+        done = [session for session in begun if session.status == "done"]
         # A course's open sessions are always in order of id, of number and of time alike.
         tomorrow = midnight + timedelta(days=1)
         is_due = (SessionRow.status == "planned") & (SessionRow.booked_at < tomorrow)
