@@ -26,24 +26,26 @@ def rehearse_session(
     code: str,
     person_for: Callable[[Visit], Person],
     after_run: Callable[[], None] = lambda: None,
+    stream: Stream = _STREAM,
 ) -> None:
     """Do the patient's next session. The same person and session always give the same result."""
     with claim(store, code):
         visit = next_visit(store, code)
-        patient = SimulatedPatient(person_for(visit), MONTAGES["default"], _STREAM.rate_hz)
+        sites = [channel.label for channel in stream.channels]
+        patient = SimulatedPatient(person_for(visit), sites, stream.rate_hz)
         while visit.runs_complete < visit.runs:
-            _rehearse_run(store, visit, patient)
+            _rehearse_run(store, visit, patient, stream)
             after_run()
             visit = next_visit(store, code, visit.course)
         finish_session(store, visit.session_id)
 
 
-def _rehearse_run(store: Store, visit: Visit, patient: SimulatedPatient) -> None:
-    protocol, rate_hz = visit.protocol, _STREAM.rate_hz
+def _rehearse_run(store: Store, visit: Visit, patient: SimulatedPatient, stream: Stream) -> None:
+    protocol, rate_hz = visit.protocol, stream.rate_hz
     random = Random(f"{visit.number}/{visit.runs_complete}")
     timeline = protocol.rules.timeline(protocol, rate_hz, random, visit.place)
-    montage = choose_montage(protocol, _STREAM.channels, rate_hz, STREAM_NAME, visit.sites)
-    run = Run(store, visit, _STREAM, montage, timeline)
+    montage = choose_montage(protocol, stream.channels, rate_hz, stream.name, visit.sites)
+    run = Run(store, visit, stream, montage, timeline)
     block_s = STEP_S if timeline.listens else _LONG_BLOCK_S
 
     def blocks() -> Iterator[Event]:

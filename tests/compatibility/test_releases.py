@@ -1,0 +1,85 @@
+"""What each release stored must open whole. scripts/release_fixture.py writes the files here."""
+
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from clinic.decoders.registry import DECODERS
+from clinic.devices.simulator.patient import Person
+from clinic.formats.readers import read_markers
+from clinic.paradigms.registry import PARADIGMS
+from clinic.records.accounts import sign_in
+from clinic.records.history import read_course, run_inputs
+from clinic.records.patients import list_patients
+from clinic.records.store import Store
+from clinic.sessions.redecide import decide_run
+from clinic.sessions.rehearsal import rehearse_session
+from clinic.sessions.run import marker_names
+from scripts.release_fixture import PASSWORD, stream_for
+from tests.cli.desk import Desk
+
+RELEASES = sorted(Path(__file__).parent.glob("*.zip"))
+each_release = pytest.mark.parametrize("archive", RELEASES, ids=lambda path: path.stem)
+
+
+@pytest.fixture
+def store(archive, tmp_path):
+    with zipfile.ZipFile(archive) as packed:
+        packed.extractall(tmp_path / "data")
+    with Store(tmp_path / "data") as opened:
+        sign_in(opened, "admin", PASSWORD)
+        yield opened
+
+
+def holds(now, then):
+    """A later release may add keys, and round differently."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    if isinstance(then, str) and then.startswith("recordings/"):
+        return Path(now).as_posix().endswith(then)
+    return now == (pytest.approx(then) if isinstance(then, float) else then)
+
+
+@each_release
+def test_its_backup_restores_and_the_commands_say_what_they_said(archive, tmp_path, monkeypatch):
+    desk = Desk(tmp_path / "restored")
+    desk.ok("restore", archive)
+    monkeypatch.setenv("CLINIC_PASSWORD", PASSWORD)
+    desk.ok("check", "--user", "admin")
+    # Signing in for each of these would take most of the time.
+    monkeypatch.setattr("clinic.records.accounts._matches", lambda known, secret: True)
+    for ask, then in json.loads(archive.with_suffix(".json").read_text("utf-8")).items():
+        assert holds(desk.json(*ask.split(), "--user", "admin"), then), ask
+
+
+@each_release
+def test_each_frozen_course_decides_as_it_did_and_goes_on(store):
+    for patient in list_patients(store):
+        course = read_course(store, patient.code)
+        frozen = course.sessions[1]
+        inputs = run_inputs(store, frozen.runs[0].id)
+        outputs, _ = decide_run(
+            course, course.protocol, "frozen", inputs, inputs.learnt, inputs.carried
+        )
+        now = [name for output in outputs for name in marker_names(output)]
+        markers = read_markers(inputs.recording)
+        then = [name for name, detail in markers if "length" not in detail]
+        assert now == then, patient.code
+        assert len(set(now)) > 2, "the stored run should not be a stuck decoder's"
+
+        stream = stream_for(course.protocol.channels.needed)
+        rehearse_session(store, patient.code, lambda visit: Person(day=3), stream=stream)
+        after = read_course(store, patient.code).sessions[2]
+        assert (after.status, after.mode, after.snapshot) == ("done", "frozen", frozen.snapshot)
+
+
+@pytest.mark.parametrize("archive", RELEASES[-1:])
+def test_the_latest_holds_every_paradigm_and_decoder(store):
+    protocols = [read_course(store, patient.code).protocol for patient in list_patients(store)]
+    plans = [plan for each in protocols for plan in (each.decoder, each.switch) if plan]
+    assert {protocol.paradigm for protocol in protocols} == set(PARADIGMS)
+    assert {plan.name for plan in plans} == set(DECODERS)
