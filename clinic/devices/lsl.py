@@ -72,7 +72,7 @@ def read_settings(path: Path) -> str:
         raise ClinicError(
             f"The LSL settings file {path} cannot be used: {error}. Mend it, or unset LSLAPICFG."
         ) from error
-    parser["tuning"] = _TUNING | dict(parser["tuning"] if "tuning" in parser else {})
+    parser["tuning"] = _TUNING | dict(parser["tuning"] if parser.has_section("tuning") else {})
     text = io.StringIO()
     parser.write(text)
     return text.getvalue()
