@@ -3,6 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QWidget
 
+from clinic.errors import ClinicError
 from clinic.records.calendar.agenda import Appointment, agenda, next_booking
 from clinic.records.patients import search_patients
 from clinic.records.recent import Result, recent_results
@@ -25,7 +26,7 @@ class TodayScreen(QWidget):
         self.setLayout(column(head, (self._list, 1), spacing=16))
         # The day changes, and other programs book and run sessions too.
         timer = QTimer(self, interval=30_000)
-        timer.timeout.connect(lambda: self.refresh() if self.isVisible() else None)
+        timer.timeout.connect(self._keep_up)
         timer.start()
 
     def refresh(self) -> None:
@@ -37,6 +38,14 @@ class TodayScreen(QWidget):
         waiting = [due.patient.code for due in appointments if due.status != "done"]
         self._recent = recent_results(self._store, waiting)
         self._list.fill(*map(self._card, appointments) if appointments else [self._nobody()])
+
+    def _keep_up(self) -> None:
+        if self.isVisible():
+            try:
+                self.refresh()
+            except ClinicError as error:  # a dialog would come again every half minute
+                self._shown = None
+                self._list.fill(label(str(error), "error", wrap=True))
 
     def _nobody(self) -> QWidget:
         if upcoming := next_booking(self._store):
