@@ -133,6 +133,8 @@ class Paradigm:
     switch_decoders: tuple[str, ...] = ()
     # The cue that comes before each task phase.
     rest_cue: str = REST
+    # If not, screens and reports do not speak of a hand.
+    trains_hand: bool = True
     # The sounds that the patient must be able to hear.
     sounds: tuple[str, ...] = ()
     # The part of a protocol that `clinic evaluate` tries.

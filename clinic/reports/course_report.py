@@ -27,7 +27,8 @@ def course_report(store: Store, course: Course, code_only: bool = False) -> Repo
         headlines += sections.headlines(course)
         findings = list(sections.findings(course))
         own += sections.course(course, partial(session_trials, store))
-    findings.append(clinical.finding(course, scores))
+    if course.protocol.rules.trains_hand:
+        findings.append(clinical.finding(course, scores))
     if advice := course_advice(course):
         findings.append(Finding("Is there anything to consider?", "Advice", " ".join(advice)))
     start, end = clinical.dates(course)
@@ -75,6 +76,7 @@ def session_report(store: Store, course: Course, number: int, code_only: bool = 
     own = (
         sections.session(course, session, partial(session_trials, store)) if summary.trials else ()
     )
+    hand = f"{course.hand} hand" if course.protocol.rules.trains_hand else ""
     notes = [*listing.run_remarks([session], code_only), "" if code_only else session.comment]
     return Report(
         "BCI session summary",
@@ -83,7 +85,7 @@ def session_report(store: Store, course: Course, number: int, code_only: bool = 
         wording.origin_label(course.origins),
         [
             ("Code", code),
-            (f"Course {course.number}", f"{course.protocol.name}, {course.hand} hand"),
+            (f"Course {course.number}", ", ".join(filter(None, (course.protocol.name, hand)))),
             (
                 f"Session {number} of {len(course.sessions)}",
                 f"{wording.day(session.when)}, {session.when:%H:%M}",
@@ -111,7 +113,7 @@ def session_report(store: Store, course: Course, number: int, code_only: bool = 
 def _about(course: Course, code_only: bool) -> list[tuple[str, str]]:
     patient = course.patient
     facts = [
-        ("Trained hand", course.hand.capitalize()),
+        ("Trained hand", course.hand.capitalize() if course.protocol.rules.trains_hand else ""),
         ("Lesion side", (patient.lesion_side or "").capitalize()),
     ]
     if not code_only:

@@ -85,9 +85,10 @@ def notes_table(course: Course, code_only: bool) -> Table:
 
 def methods_note(course: Course) -> list[str]:
     decoder = course.protocol.decoder
-    aligned = "on" if getattr(decoder.settings, "alignment", False) else "off"
+    aligns = getattr(decoder.settings, "alignment", None)
+    aligned = "" if aligns is None else f", daily alignment {'on' if aligns else 'off'}"
     note = [
-        f"Protocol {course.protocol.name}, decoder {decoder.name}, daily alignment {aligned}. "
+        f"Protocol {course.protocol.name}, decoder {decoder.name}{aligned}. "
         f"Reported by BCI Clinic {__version__}. In an adaptive session the decoder learns from "
         "each trial after it has been scored; in a frozen one it learns nothing. "
         f"{sections_of(course.protocol.paradigm).method}".strip()

@@ -20,6 +20,7 @@ PARADIGM = Paradigm(
     file_cues=cues_from_file,
     decoders=("alpha", "mixtures"),
     rest_cue=EYES_OPEN,
+    trains_hand=False,
     sounds=("close-eyes", "open-eyes"),
     figures=verdict.figures,
     readiness=verdict.readiness,

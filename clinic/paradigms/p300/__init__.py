@@ -18,6 +18,7 @@ PARADIGM = Paradigm(
     timeline=P300Timeline,
     file_cues=selections_from_file,
     decoders=("toeplitz", "blda", "annc", "bpnn"),
+    trains_hand=False,
     sounds=("warning",),
     figures=figures,
     readiness=readiness,

@@ -19,7 +19,7 @@ class Sections:
 
     # Up to three tiles, beside attendance.
     headlines: Callable[[Course], Sequence[Headline]] = accuracy.headlines
-    # The first page's answers. The one about clinical scales is added for every paradigm.
+    # The first page's answers. The one about clinical scales is added if a hand is trained.
     findings: Callable[[Course], Sequence[Finding]] = accuracy.findings
     # The first block goes on the first page, if there is room.
     course: Callable[[Course, TrialsOf], Sequence[Block]] = lambda course, _: accuracy.charts(

@@ -213,7 +213,7 @@ class ConsoleScreen(QWidget):
             visit.patient.code,
             visit.protocol.name,
             f"session {visit.number} of {visit.protocol.course.sessions}",
-            f"{visit.hand} hand",
+            f"{visit.hand} hand" if visit.protocol.rules.trains_hand else "",
             "sends triggers to a device" if visit.device_output else "",
         )
         self._facts.setText(" · ".join(filter(None, facts)))

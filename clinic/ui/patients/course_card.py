@@ -23,7 +23,9 @@ class CourseCard(QWidget):
         self._store, self._course, self._changed = store, course, changed
         self._code, protocol = course.patient.code, course.protocol
         code, number = self._code, course.number
-        facts = f"{course.hand.capitalize()} hand · decoder {protocol.decoder.name}"
+        facts = f"Decoder {protocol.decoder.name}"
+        if protocol.rules.trains_hand:
+            facts += f" · {course.hand} hand"
         if output := course.device_output:
             facts += f" · triggers by {output.line}, at most {output.max_on_s:g} s"
         title = label(f"Course {number}: {protocol.name}", "heading", wrap=True)
@@ -53,6 +55,7 @@ class CourseCard(QWidget):
             revert = button("Go back to a snapshot…", self._revert)
             revert.setEnabled(len(course.snapshots) > 1)
             device = button("Device output…", self._output)
+            device.setEnabled(protocol.rules.trains_hand or output is not None)
             if store.may("clinician"):
                 end = button("End course…", self._end)
                 layout.insertLayout(1, row(adapt, revert, device, None, end))
