@@ -39,13 +39,12 @@ class PatientsScreen(QWidget):
         self._page = Scroller()
         finder = card(column(self.search, self.list, self._more, self.archived), margin=10)
         finder.setFixedWidth(240)
-        head = row(
-            label("Patients", "title"),
-            None,
+        self._for_clinicians = (
             button("Import…", lambda: choose_list(self, store, simulated, self.refresh)),
             button("Export the list…", lambda: save_list(self, store)),
             button("Enrol a patient", self.enrol),
         )
+        head = row(label("Patients", "title"), None, *self._for_clinicians)
         self._layers = QStackedLayout(self)
         body = row(finder, (self._page, 1), spacing=12)
         self._layers.addWidget(holder(column(head, (body, 1), spacing=16)))
@@ -78,6 +77,8 @@ class PatientsScreen(QWidget):
             self.enrolment = None
 
     def refresh(self) -> None:
+        for action in self._for_clinicians:
+            action.setVisible(self._store.may("clinician"))
         text, archived = self.search.text(), self.archived.isChecked()
         self._found = search_patients(self._store, text, archived=archived, limit=_LISTED)
         self._more.setVisible(len(self._found) == _LISTED)
@@ -99,6 +100,8 @@ class PatientsScreen(QWidget):
         elif self.search.text() or self.archived.isChecked():
             advice = "Try part of the name or the code. Archived patients are listed apart."
             self._page.fill(empty_state("No patient matches", advice))
+        elif not self._store.may("clinician"):
+            self._page.fill(empty_state("No patients yet", "A clinician enrols them."))
         else:
             first = button("Enrol the first patient", self.enrol, "primary")
             self._page.fill(empty_state("No patients yet", "It takes about a minute.", first))

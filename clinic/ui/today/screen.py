@@ -22,7 +22,8 @@ class TodayScreen(QWidget):
         self._shown: object = None
         self._recent: dict[tuple[str, int], list[Result]] = {}
         titles = column(label("Today", "title"), self._date, spacing=0)
-        head = row(titles, None, button("Enrol a patient", go.show_enrolment))
+        self._enrol = button("Enrol a patient", go.show_enrolment)
+        head = row(titles, None, self._enrol)
         self.setLayout(column(head, (self._list, 1), spacing=16))
         # The day changes, and other programs book and run sessions too.
         timer = QTimer(self, interval=30_000)
@@ -31,9 +32,10 @@ class TodayScreen(QWidget):
 
     def refresh(self) -> None:
         today, appointments = self._store.today(), agenda(self._store)
-        if appointments and self._shown == (today, appointments):
+        self._enrol.setVisible(self._store.may("clinician"))
+        if appointments and self._shown == (today, appointments, self._store.user):
             return
-        self._shown = (today, appointments)
+        self._shown = (today, appointments, self._store.user)
         self._date.setText(f"{today:%A} {today.day} {today:%B %Y}")
         waiting = [due.patient.code for due in appointments if due.status != "done"]
         self._recent = recent_results(self._store, waiting)
@@ -54,6 +56,8 @@ class TodayScreen(QWidget):
                 f"The next is on {upcoming:%A} {wording.day(upcoming)} at {upcoming:%H:%M}. "
                 "To hold one early, start it from the patient's page.",
             )
+        if not self._store.may("clinician"):
+            return empty_state("No sessions are booked", "A clinician books each patient's course.")
         if search_patients(self._store, limit=1):
             return empty_state("No sessions are booked", "Book a course on a patient's page.")
         return empty_state(
@@ -71,7 +75,7 @@ class TodayScreen(QWidget):
         facts += f" · {due.room}" if due.room else ""
         who = column(
             label(patient.name, "heading", wrap=True),
-            label(f"{facts} · {patient.hand} hand", "muted", wrap=True),
+            label(facts, "muted", wrap=True),
             spacing=2,
         )
         results = self._recent.get((patient.code, due.course), []) if due.status != "done" else []
@@ -98,6 +102,7 @@ class TodayScreen(QWidget):
         if due.status == "done":
             return button("See progress", lambda: go.show_progress(code, due.course))
         if not due.patient.has_consent:
-            return button("Record consent", lambda: go.show_patient(code))
+            verb = "Record consent" if self._store.may("clinician") else "Needs consent"
+            return button(verb, lambda: go.show_patient(code))
         verb = "Go on" if due.status == "started" else "Start"
         return button(verb, lambda: go.show_console(code, due.course), "primary")
