@@ -13,18 +13,11 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from clinic.decoders.contract import Settings
 from clinic.errors import ClinicError
+from clinic.ui.protocols.captions import caption
 from clinic.ui.widgets import choice, choose, form, label, row
 
-_UNITS = {"s": "s", "ms": "ms", "hz": "Hz", "uv": "µV"}
 _BOUNDS = {"ge": "from", "gt": "over", "le": "to", "lt": "to under"}
 _LONGEST = 2000  # characters of one setting; only embedded pictures are longer
-
-
-def caption(key: str) -> str:
-    """Turn `rest_between_runs_s` into "Rest between runs (s)"."""
-    *words, last = key.split("_")
-    text = f"{' '.join(words)} ({_UNITS[last]})" if words and last in _UNITS else key
-    return text[0].upper() + text[1:].replace("_", " ")
 
 
 class SettingsForm(QWidget):
@@ -40,6 +33,7 @@ class SettingsForm(QWidget):
         lines = []
         for key, field in self.fields.items():
             field.setAccessibleName(caption(key))
+            field.setToolTip(f"{key} in a protocol file")
             limits = _limits(infos[key])
             hint = [(label(limits, "small"), 1)] if limits else []
             lines.append((caption(key), row((field, 1), *hint)))
