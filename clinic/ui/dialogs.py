@@ -61,7 +61,8 @@ def ask_reason(
 def documents(name: str = "") -> str:
     """Where a file dialog begins. The working folder may be the program's, which is read-only."""
     place = QStandardPaths.StandardLocation.DocumentsLocation
-    return str(Path(QStandardPaths.writableLocation(place), name))
+    folder = Path(QStandardPaths.writableLocation(place))
+    return str((folder if folder.is_dir() else Path.home()) / name)
 
 
 def tell(parent: QWidget | None, title: str, text: str, *parts: Part) -> Question:

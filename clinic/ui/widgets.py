@@ -160,7 +160,9 @@ class Scroller(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         # The frame stays: to take content out of a scroll area would restyle all of it.
         self._frame = column()
-        self.setWidget(holder(self._frame))
+        self.setWidget(frame := holder(self._frame))
+        for layer in (frame, self.viewport()):  # so that a card's colour shows through
+            layer.setAutoFillBackground(False)
 
     def fill(self, *parts: Part) -> None:
         if (item := self._frame.takeAt(0)) and (old := item.widget()):

@@ -25,7 +25,6 @@ class SignalPanel(QWidget):
         notes = Scroller()
         notes.setWidget(self.advice)
         self.advice.setAutoFillBackground(False)
-        notes.viewport().setAutoFillBackground(False)
         notes.setFixedHeight(54)
         title = row(label("Signal quality", "heading"), None, self.verdict)
         self.setLayout(column(card(column(title, (self.head, 1), notes, spacing=6), margin=14)))

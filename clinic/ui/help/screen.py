@@ -12,11 +12,15 @@ from clinic.ui.tasks import in_background
 from clinic.ui.widgets import Notice, Scroller, button, card, column, label, row
 
 _STEPS = (
-    "1. Enrol the patient, with their consent, and book a course.\n"
-    "2. On the day, switch the amplifier on and start its LSL connector.\n"
-    "3. Press Start beside the patient on Today, and see that every electrode is good.\n"
-    "4. Press Start again. There is no calibration.\n"
-    "5. Follow the course under Progress, and export it as a PDF."
+    "Enrol the patient, with their consent, and book a course.",
+    "On the day, switch the amplifier on and start its LSL connector.",
+    "Press Start beside the patient on Today, and see that every electrode is good.",
+    "Press Start again. There is no calibration.",
+    "Follow the course under Progress, and export it as a PDF.",
+)
+_MODES = (
+    "In an adaptive session the decoder learns, and saves a snapshot after each run. In a frozen "
+    "one it stays as it is. The program knows which is due."
 )
 _KEYS = (
     "On the patient's display: Esc stops, Space pauses and resumes, Enter skips a rest, and F11 "
@@ -35,7 +39,9 @@ class HelpScreen(QWidget):
         self._save.setEnabled(False)
         guide = column(
             label("From enrolment to report", "heading"),
-            label(_STEPS, wrap=True),
+            *(label(f"{number}. {step}", wrap=True) for number, step in enumerate(_STEPS, 1)),
+            label("Adaptive and frozen", "heading"),
+            label(_MODES, wrap=True),
             label("Keys", "heading"),
             label(_KEYS, wrap=True),
             None,
