@@ -25,6 +25,9 @@ _WHOLE_NUMBERS = {
 # Of several streams on one computer, only one hears a broadcast to 127.0.0.1. The others are asked
 # port by port, which liblsl would put off until a short search is already over.
 _TUNING = {"MulticastMinRTT": "0.02", "UnicastMinRTT": "0.15", "ContinuousResolveInterval": "0.1"}
+# Each question holds one of LSL's 32 ports until it is given up. Asked this often and kept for
+# liblsl's 3 and 5 s, they take nearly all, and a stream that starts later cannot be found.
+_TUNING |= {"MulticastMaxRTT": "0.75", "UnicastMaxRTT": "0.75"}
 _local_network = False
 
 
