@@ -5,11 +5,12 @@ from pathlib import Path
 import click
 
 from clinic.cli.options import data_dir_option, note, open_store
+from clinic.cli.output_file import OutputFile
 from clinic.cli.waiting import progress_bar
 
 
 @click.command("backup")
-@click.argument("file", required=False, type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("file", required=False, type=OutputFile())
 @click.option("--daily", is_flag=True, help="Make today's daily backup, as the app does.")
 @data_dir_option
 def command(file: Path | None, daily: bool) -> None:

@@ -18,6 +18,7 @@ from clinic.cli.options import (
     print_json,
     print_table,
 )
+from clinic.cli.output_file import OutputFile
 from clinic.errors import ClinicError
 from clinic.reports.wording import counted
 
@@ -202,7 +203,7 @@ def closed(as_json: bool) -> None:
 
 
 @command.command()
-@click.option("--output", type=click.Path(dir_okay=False, path_type=Path), required=True)
+@click.option("--output", type=OutputFile(), required=True)
 @click.option("--from", "first", type=IsoDate(), help="The first day, if not today.")
 @click.option("--to", "last", type=IsoDate(), help="The last day, if not all that is booked.")
 @_room_option

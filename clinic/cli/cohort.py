@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from clinic.cli.options import data_dir_option, open_store, print_table
+from clinic.cli.output_file import PDF_FILE
 from clinic.cli.report import write_pdf
 from clinic.errors import ClinicError
 
@@ -12,7 +13,7 @@ from clinic.errors import ClinicError
 @click.command("cohort")
 @click.argument("codes", nargs=-1, metavar="[CODE]...")
 @click.option("--protocol", metavar="NAME", help="Needed if more than one has results.")
-@click.option("--output", "-o", type=click.Path(dir_okay=False, path_type=Path), metavar="PDF")
+@click.option("--output", "-o", type=PDF_FILE, metavar="PDF")
 @data_dir_option
 def command(codes: tuple[str, ...], protocol: str | None, output: Path | None) -> None:
     """Compare the patients on one protocol: those named, or else all of them."""

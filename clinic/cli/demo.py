@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from clinic.cli.options import data_dir, data_dir_option, needing_qt, note, use_store
+from clinic.cli.output_file import PDF_FILE
 from clinic.cli.waiting import progress_bar
 
 _SPEED = 15.0
@@ -14,7 +15,7 @@ _SPEED = 15.0
 @click.option("--no-window", is_flag=True, help="Run one session quickly and write its PDF.")
 @click.option(
     "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=PDF_FILE,
     metavar="PDF",
     help="Where --no-window writes it, if not in the demo's folder.",
 )

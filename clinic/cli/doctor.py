@@ -16,6 +16,7 @@ from clinic.cli.options import (
     print_json,
     print_table,
 )
+from clinic.cli.output_file import Kind, OutputFile
 from clinic.errors import ClinicError
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 @click.command("doctor")
 @click.option(
     "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OutputFile(Kind("a support file", ".txt", b"Program (")),
     metavar="FILE",
     help="Also write a support file, which holds no patient data.",
 )

@@ -16,8 +16,9 @@ from clinic.cli.options import (
     print_json,
     print_table,
 )
+from clinic.cli.output_file import Kind, OutputFile
 from clinic.errors import ClinicError
-from clinic.files import saving
+from clinic.files import replacing, saving
 from clinic.formats.csv_writer import write_csv
 
 if TYPE_CHECKING:
@@ -65,8 +66,8 @@ class _WithDays(click.Command):
 @click.option(
     "--decisions",
     metavar="FILE.csv",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Write every step decision and trial verdict here.",
+    type=OutputFile(Kind("a CSV file", ".csv", b"file,time,kind,")),
+    help="Write every step, trial verdict and P300 block here.",
 )
 @json_option
 @data_dir_option
@@ -94,8 +95,8 @@ def command(
     protocol = load_protocol(protocol_name)
     protocol = protocol.with_decoder(decoder or protocol.decoder.name)
     renamed = parse_event_map(events)
-    if decisions:
-        _check_target(decisions, [file for _, files in groups for file in files])
+    if decisions and not decisions.parent.is_dir():
+        raise ClinicError(f"{decisions} cannot be written: there is no folder {decisions.parent}.")
     days = [
         Day(adaptive, [(file, read_recording(Path(file))) for file in files])
         for adaptive, files in groups
@@ -119,13 +120,6 @@ def command(
         _print_own_figures(result, protocol)
 
 
-def _check_target(path: Path, files: Sequence[str]) -> None:
-    if not path.parent.is_dir():
-        raise ClinicError(f"{path} cannot be written: there is no folder {path.parent}.")
-    if path.resolve() in {Path(file).resolve() for file in files}:
-        raise ClinicError(f"{path} is one of the recordings. Give --decisions another file.")
-
-
 def _write_decisions(result: "Evaluation", path: Path) -> None:
     rows = (
         [run.file, round(time_s, 6), kind, decision, number]
@@ -133,7 +127,11 @@ def _write_decisions(result: "Evaluation", path: Path) -> None:
         for run in day.runs
         for time_s, kind, decision in run.decisions()
     )
-    with saving(path), path.open("w", newline="", encoding="utf-8", errors="surrogateescape") as to:
+    with (
+        saving(path),
+        replacing(path) as unfinished,
+        unfinished.open("w", newline="", encoding="utf-8", errors="surrogateescape") as to,
+    ):
         write_csv(to, ["file", "time", "kind", "decision", "day"], rows)
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from clinic.cli.options import data_dir_option, note, open_store
+from clinic.cli.output_file import OutputFile
 from clinic.errors import ClinicError
 
 
@@ -49,7 +50,7 @@ def import_list(
 
 
 @click.command("export")
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("file", type=OutputFile())
 @data_dir_option
 def export_list(file: Path) -> None:
     """Write every patient's details, names included, as CSV that imports back unchanged."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from clinic.cli.options import course_option, data_dir_option, needing_qt, note, open_store
-from clinic.errors import ClinicError
+from clinic.cli.output_file import PDF_FILE
 
 if TYPE_CHECKING:
     from clinic.records.store import Store
@@ -15,9 +15,7 @@ if TYPE_CHECKING:
 
 @click.command("report")
 @click.argument("code")
-@click.option(
-    "--output", "-o", type=click.Path(dir_okay=False, path_type=Path), required=True, metavar="PDF"
-)
+@click.option("--output", "-o", type=PDF_FILE, required=True, metavar="PDF")
 @course_option
 @click.option(
     "--session", type=click.IntRange(1), metavar="N", help="Write one session's summary instead."
@@ -50,16 +48,9 @@ def save_report(
 
 
 def write_pdf(store: "Store", report: "Report", output: Path) -> None:
-    _spare_other_files(output)
     with needing_qt():
         from clinic.reports.drawing.pdf import export_report
 
     for warning in export_report(store, report, output):
         note(warning)
     click.echo(f"Wrote {output}")
-
-
-def _spare_other_files(output: Path) -> None:
-    """A slip in a script must not put a report in the place of a recording or the database."""
-    if output.suffix.lower() != ".pdf" and output.is_file() and output.stat().st_size:
-        raise ClinicError(f"{output} exists and is not a PDF. Choose a name that ends in .pdf.")

@@ -78,7 +78,7 @@ def test_events_are_renamed_and_unknown_ones_noted(desk, tmp_path):
         ("grasp --adapt absent.edf", "absent.edf"),
         ("grasp --adapt FILE --decoder svm", "svm"),
         ("grasp --adapt FILE --events T0", "EVENT=CUE"),
-        ("grasp --adapt FILE --decisions FILE", "one of the recordings"),
+        ("grasp --adapt FILE --decisions FILE", "is not a CSV file"),
         ("left-right --adapt FILE", "no left or right cue"),
         ("juggling --adapt FILE", "juggling"),
     ],
