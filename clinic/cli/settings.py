@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from clinic.cli.options import data_dir_option, json_option, open_store, print_json, print_table
+from clinic.errors import ClinicError
 
 
 @click.command("settings")
@@ -21,18 +22,29 @@ from clinic.cli.options import data_dir_option, json_option, open_store, print_j
 def command(changes: tuple[str, ...], logo: Path | None, no_logo: bool, as_json: bool) -> None:
     """Show the clinic's settings, after making any changes."""
     from clinic.records.letterhead import set_logo
-    from clinic.records.settings import change_settings, read_settings
+    from clinic.records.settings import change_settings, checked_settings, read_settings
 
     if wrong := [change for change in changes if "=" not in change]:
         raise click.UsageError(f"'{wrong[0]}' is not NAME=VALUE.")
     if logo and no_logo:
         raise click.UsageError("Give --logo or --no-logo, not both.")
+    wanted = checked_settings(dict(change.split("=", 1) for change in changes))
+    if folder := wanted.get("backup_folder"):
+        wanted["backup_folder"] = _whole_path(folder)
     store = open_store()
     if logo or no_logo:
         set_logo(store, logo)
-    change_settings(store, **dict(change.split("=", 1) for change in changes))
+    change_settings(store, **wanted)
     values = read_settings(store).model_dump(mode="json")
     if as_json:
         print_json(values)
     else:
         print_table(["Setting", "Value"], values.items())
+
+
+def _whole_path(folder: str) -> str:
+    """The daily backup is made by programs that start in other folders."""
+    path = Path(folder).expanduser().absolute()
+    if not path.is_dir():
+        raise ClinicError(f"The setting backup_folder: there is no folder {path}.")
+    return str(path)

@@ -41,14 +41,18 @@ def read_settings(store: Store) -> Settings:
         return Settings(**{row.name: row.value for row in db.scalars(rows.order_by("station"))})
 
 
-def change_settings(store: Store, /, **changes: Any) -> None:
+def checked_settings(changes: dict[str, Any]) -> dict[str, Any]:
     if unknown := changes.keys() - Settings.model_fields.keys():
         raise ClinicError(f"There is no setting called {', '.join(sorted(unknown))}.")
     try:
-        values = Settings(**changes).model_dump(mode="json", include=set(changes))
+        return Settings(**changes).model_dump(mode="json", include=set(changes))
     except ValidationError as error:
         fault = error.errors()[0]
         raise ClinicError(f"The setting {fault['loc'][0]}: {fault['msg']}.") from error
+
+
+def change_settings(store: Store, /, **changes: Any) -> None:
+    values = checked_settings(changes)
     need: Role = "operator" if changes.keys() <= _ANYONES else "administrator"
     with store.writing("Changed settings", need) as db:
         for name, value in values.items():

@@ -121,3 +121,12 @@ def test_settings_are_changed_together_or_not_at_all(desk):
     assert "The setting theme" in desk.refused("settings", "serial_port=COM4", "theme=pink")
     assert "no setting called colour" in desk.refused("settings", "colour=pink")
     assert "not NAME=VALUE" in desk.refused("settings", "theme")
+    assert "The setting paper" in desk.refused("settings", "paper=a5", "--no-logo")
+
+
+def test_the_backup_folder_must_exist_and_is_kept_as_a_whole_path(desk, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "disk").mkdir()
+    assert desk.json("settings", "backup_folder=disk")["backup_folder"] == str(tmp_path / "disk")
+    assert "there is no folder" in desk.refused("settings", "backup_folder=dsik")
+    assert desk.json("settings", "backup_folder=")["backup_folder"] == ""
