@@ -73,6 +73,8 @@ def command(
         from clinic.sessions.replay import replay_session
 
         paths = list(map(Path, expanded(files)))
+        if runs and len(paths) > runs:
+            note(f"--runs {runs} leaves out {', '.join(map(str, paths[runs:]))}.")
         visit = replay_session(store, code, paths[:runs], parse_event_map(events), note, course)
         say_result(store, visit)
         return

@@ -61,7 +61,7 @@ def add_score(store: Store, code: str, score: ScaleScore) -> None:
     if scale is None:
         raise ClinicError(f"There is no scale '{score.scale}'. Use one of {', '.join(SCALES)}.")
     if text not in scale.scores:
-        raise ClinicError(f"'{text}' is not a {scale.title} score: those are {scale.range}.")
+        raise ClinicError(f"'{text}' is not a valid {scale.title} score: those are {scale.range}.")
     with store.writing("Added a clinical score") as db:
         patient = patient_row(db, code)
         check_date("assessment", score.day, patient.birth_date, store.today())
