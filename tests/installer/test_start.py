@@ -15,7 +15,8 @@ _spec = spec_from_file_location("start", ROOT / "installer" / "start.py")
 start = module_from_spec(_spec)
 _spec.loader.exec_module(start)
 
-STAND_IN = """import os, sys, time
+STAND_IN = """import os, signal, sys, time
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
 try:
     print(os.getcwd(), __file__, *sys.argv[1:], sep="\\n", flush=True)
     time.sleep(100 * ("wait" in sys.argv))
