@@ -14,7 +14,7 @@ import clinic
 from clinic.devices.amplifier import list_streams
 from clinic.devices.lsl import lsl
 from clinic.errors import LOG_FILE, ClinicError
-from clinic.files import saving
+from clinic.files import replacing, saving
 from clinic.records.safekeeping.check import database_faults
 from clinic.records.store import Store
 from clinic.sessions import disk
@@ -64,13 +64,13 @@ def write_support_file(path: Path, folder: Path, findings: Iterable[Finding]) ->
         + (each.text.partition(":")[0] if each.subject == "Streams" else each.text)
         for each in findings
     ]
-    with saving(path):
+    with saving(path), replacing(path) as unfinished:
         log = folder / LOG_FILE
         logged = log.read_text("utf-8", "replace").splitlines() if log.is_file() else []
         text = "\n".join([*lines, "", "Log:", *logged[-_LOG_LINES:], ""])
         for place, name in ((folder, "(data folder)"), (Path.home(), "(home)")):
             text = re.sub(re.escape(str(place)) + r"(?!\w)", name, text)
-        path.write_text(text, "utf-8")
+        unfinished.write_text(text, "utf-8")
 
 
 def _program() -> tuple[State, str]:

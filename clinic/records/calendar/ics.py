@@ -6,7 +6,7 @@ from pathlib import Path
 
 from clinic import __version__
 from clinic.errors import ClinicError
-from clinic.files import saving
+from clinic.files import replacing, saving
 from clinic.records.audit import record_export
 from clinic.records.calendar.booked import Entry, entries
 from clinic.records.calendar.slots import LAST_DAY
@@ -33,8 +33,9 @@ def export_calendar(
     with saving(path):
         _check_target(path)
         codes = sorted({entry.code for entry in found})
-        record_export(store, "Exported the calendar", codes, file=path, first=first, last=last)
-        path.write_bytes(calendar.to_ical())
+        with replacing(path) as unfinished:
+            record_export(store, "Exported the calendar", codes, file=path, first=first, last=last)
+            unfinished.write_bytes(calendar.to_ical())
     return len(found)
 
 
