@@ -1,6 +1,7 @@
 """What several commands share."""
 
 import json
+import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -65,6 +66,15 @@ class IsoDate(click.ParamType[date]):
             return date.fromisoformat(str(value).strip())
         except ValueError:
             self.fail(f"'{value}' is not a real date written as YYYY-MM-DD.", param, ctx)
+
+
+class Number(click.FloatRange):
+    """NaN is neither below nor above a range, so click would let it through."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail(f"'{value}' is not a number.", param, ctx)
+        return number
 
 
 def data_dir() -> Path:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from clinic.cli.options import (
+    Number,
     data_dir_option,
     events_option,
     expanded,
@@ -43,7 +44,7 @@ if TYPE_CHECKING:
 @click.option(
     "--wait",
     "wait_s",
-    type=click.FloatRange(0),
+    type=Number(0),
     default=20,
     show_default=True,
     metavar="SECONDS",

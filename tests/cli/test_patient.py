@@ -113,6 +113,11 @@ def test_help_makes_no_data_folder(desk):
     assert not desk.folder.exists()
 
 
+def test_nan_is_no_number(desk):
+    code, _, err = desk.call("simulate", "--rate", "nan")
+    assert (code, "'nan' is not a number" in err) == (2, True)
+
+
 def test_settings_are_changed_together_or_not_at_all(desk):
     changed = desk.json("settings", "search_local_network=true", "serial_port=COM3")
     assert (changed["search_local_network"], changed["serial_port"]) == (True, "COM3")
