@@ -39,7 +39,7 @@ def readiness(protocol: Protocol, learnt: State) -> Readiness:
         )
     accuracy, caught, false = record.accuracy or 0, record.caught or 0, record.false_a_minute or 0
     found = (
-        f"In cross-validation {accuracy:.0%} of steps were right and {len(record.delays_s)} of "
+        f"In cross-validation {accuracy:.1%} of steps were right and {len(record.delays_s)} of "
         f"{record.asked} closures were caught, with {false:.1f} false switches a minute."
     )
     if accuracy >= LEAST_ACCURACY and caught >= LEAST_CAUGHT and false <= MOST_FALSE_A_MINUTE:
