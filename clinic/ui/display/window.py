@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from PySide6.QtCore import QRectF, Qt, QTimer
+from PySide6.QtCore import QRect, QRectF, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QColor, QGuiApplication, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
@@ -29,6 +29,7 @@ SCENES: dict[str, Callable[[Protocol, Hand], Scene]] = {
     "p300": P300Scene,
 }
 _PAINT_S = 0.008
+_THANKS_MS = 5000
 _KEYS = "Esc stops  ·  Space pauses and resumes  ·  Enter skips a rest  ·  F11 fills the screen"
 
 
@@ -63,8 +64,11 @@ class PatientDisplay(QWidget):
             self.setCursor(Qt.CursorShape.BlankCursor)
             self.showFullScreen()
         else:
-            self.resize(console.width() * 3 // 5, console.height() * 2 // 3)
-            self.move(console.geometry().bottomLeft() - self.rect().bottomLeft())
+            place = QRect(0, 0, console.width() * 3 // 5, console.height() * 2 // 3)
+            place.moveBottomLeft(console.geometry().bottomLeft())
+            # Or a click on Resume would put it behind the console, while the trials went on.
+            self.setParent(console, Qt.WindowType.Dialog)
+            self.setGeometry(place)
             self.show()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -115,6 +119,8 @@ class PatientDisplay(QWidget):
         message = _message(status)
         if status.is_over and message != self.message:
             keep_awake(False)
+            if self.parent():  # it covers the console's side bar
+                QTimer.singleShot(_THANKS_MS, self, self.hide)
         if moved or message != self.message:
             self.message = message
             self.update()
