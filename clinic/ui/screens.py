@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from clinic.records.store import Store
 from clinic.ui.navigation import Navigator
+from clinic.ui.widgets import wait_cursor
 
 if TYPE_CHECKING:
     from clinic.devices.simulator.outlet import Simulator
@@ -63,6 +64,7 @@ class Screens(QWidget):
         return CalendarScreen(self._store, self._go)
 
     @cached_property
+    @wait_cursor()
     def console(self) -> "ConsoleScreen":
         from clinic.ui.console.screen import ConsoleScreen
 
@@ -71,6 +73,7 @@ class Screens(QWidget):
         return console
 
     @cached_property
+    @wait_cursor()
     def progress(self) -> "ProgressScreen":
         from clinic.ui.progress.screen import ProgressScreen
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
+    QApplication,
     QBoxLayout,
     QComboBox,
     QFormLayout,
@@ -149,6 +150,15 @@ def text_box(text: str = "") -> QPlainTextEdit:
     made = QPlainTextEdit(text, tabChangesFocus=True)
     made.setFixedHeight(84)
     return made
+
+
+@contextmanager
+def wait_cursor() -> Iterator[None]:
+    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+    try:
+        yield
+    finally:
+        QApplication.restoreOverrideCursor()
 
 
 class Scroller(QScrollArea):

@@ -30,8 +30,8 @@ class Briefing(QWidget):
         self.sounds = {
             name: button(meaning, partial(self._test, name)) for name, meaning in _MEANINGS.items()
         }
-        ask = label("Sound test: can the patient tell these apart?")
-        self._test_row = holder(row(ask, *self.sounds.values(), None))
+        ask = label("Can the patient hear each sound?", wrap=True)
+        self._test_row = holder(row((ask, 1), *self.sounds.values(), spacing=6))
         bar = QProgressBar(textVisible=False, maximum=0)
         self.training = holder(row(label("Training the decoders…"), (bar, 1)))
         self._visit: Visit | None = None

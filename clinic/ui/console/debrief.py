@@ -26,8 +26,8 @@ class Debrief(QWidget):
         self.comment.editingFinished.connect(self.save_comment)
         self._saved, self._notice = label(role="muted"), Notice()
         grades = row(*self._grades.buttons(), spacing=3)
-        line = row(label("Fatigue (0 is none)"), grades, (self.comment, 1), self._saved)
-        self.setLayout(column(card(column(line, self._notice), margin=10)))
+        line = row(label("How tired is the patient? 0 is not at all."), None, self._saved, grades)
+        self.setLayout(column(card(column(line, self.comment, self._notice), margin=10)))
         self.hide()
 
     def ask(self, visit: Visit | None) -> None:

@@ -118,6 +118,7 @@ class ConsoleScreen(QWidget):
         if visit is None or link is None or self.is_busy:
             return
         self.notice.say()
+        self.setFocus()
         self._close_display()
         code, course, runs = visit.patient.code, visit.course, self._runs
         self._starting = in_background(
@@ -148,7 +149,12 @@ class ConsoleScreen(QWidget):
         self._close_display()
 
     def _order(self, order: Callable[[LiveSession], None]) -> Callable[[], None]:
-        return lambda: order(self.session) if self.session else None
+        def give() -> None:
+            self.setFocus()  # or it would pass to Stop, and the next Space would press that
+            if self.session:
+                order(self.session)
+
+        return give
 
     def _lay_out(self) -> None:
         self._name, self._facts = label(role="title", wrap=True), label(role="muted", wrap=True)
@@ -171,7 +177,9 @@ class ConsoleScreen(QWidget):
         plot.setStretch(plot.count() - 1, 0)
         side = holder(column((self.signal, 1), self.figures, spacing=12))
         side.setFixedWidth(330)
-        body = row((card(plot, margin=14), 1), side, spacing=12)
+        # Messages take their room from the traces, so the window never outgrows a small screen.
+        messages = self.alarm, self.notice, self.briefing, self.debrief
+        body = row((column(*messages, (card(plot, margin=14), 1), spacing=12), 1), side, spacing=12)
         nobody = empty_state(
             "No patient is chosen",
             "Press Start beside a patient on Today.",
@@ -179,19 +187,7 @@ class ConsoleScreen(QWidget):
         )
         self._layers = QStackedLayout(self)
         self._layers.addWidget(holder(column(label("Session", "title"), nobody, None, spacing=16)))
-        self._layers.addWidget(
-            holder(
-                column(
-                    head,
-                    self.alarm,
-                    self.notice,
-                    self.briefing,
-                    self.debrief,
-                    (body, 1),
-                    spacing=12,
-                )
-            )
-        )
+        self._layers.addWidget(holder(column(head, (body, 1), spacing=12)))
 
     def _reload(self) -> None:
         if self.visit:
@@ -322,6 +318,7 @@ class ConsoleScreen(QWidget):
 
     def _over(self, status: Status) -> None:
         self.session, self._done = None, status.stage == "done"
+        self.setFocus()
         self.refresh()
         if self._done:
             self._runs = None

@@ -65,6 +65,7 @@ class HelpScreen(QWidget):
 
     def _examine(self) -> None:
         store, monitors = self._store, find("Screens", screens)
+        self.setFocus()  # or it would pass to the side bar
         self._check.setEnabled(False)
         self.notice.say("Checking…")
         in_background(

@@ -53,7 +53,7 @@ class ProgressScreen(QWidget):
         self.patient.setAccessibleName("Patient")
         self.course.setAccessibleName("Course")
         self.patient.setMinimumWidth(280)
-        self.course.setMinimumWidth(190)
+        self.course.setMinimumWidth(250)
         self.patient.activated.connect(lambda: go.show_progress(self.patient.currentData()))
         self.course.activated.connect(
             lambda: go.show_progress(self.patient.currentData(), self.course.currentData())
