@@ -52,7 +52,7 @@ found = Analysis(
     datas=[
         (str(ROOT / "resources"), "clinic/_resources"),
         (str(ROOT / "migrations"), "clinic/_migrations"),
-        *collect_data_files("mne", excludes=["data/fsaverage", "data/helmets", "report", "icons"]),
+        *collect_data_files("mne", excludes=["data/helmets", "report", "icons"]),
         *collect_data_files("mne_bids"),
         *(
             entry
