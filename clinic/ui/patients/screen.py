@@ -15,7 +15,7 @@ from clinic.ui.patients.importing import choose_list
 from clinic.ui.patients.page import PatientPage
 from clinic.ui.widgets import Scroller, button, card, column, empty_state, holder, label, row
 
-_LISTED = 100
+_LISTED = 50
 
 
 class PatientsScreen(QWidget):
