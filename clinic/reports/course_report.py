@@ -70,7 +70,8 @@ def session_report(store: Store, course: Course, number: int, code_only: bool = 
     earlier = [each for each in held(course) if each.number < number][-1:]
     headlines = [Headline("Trials", str(summary.trials), f"and {summary.void_trials} void")]
     for name, cell in sections.columns:
-        was = "".join(f"{cell(each.summary)} in session {each.number}" for each in earlier)
+        known = [each for each in earlier if cell(each.summary) != wording.NOTHING]
+        was = "".join(f"{cell(each.summary)} in session {each.number}" for each in known)
         headlines.append(Headline(name, cell(summary), was))
     events = [event for event in read_events(store, code) if event.onset == session.when.date()]
     own = (

@@ -169,7 +169,7 @@ def test_a_course_is_reported(store):
     course = read_course(store, CODE)
     report = course_report(store, course)
     blocks = {block.title: block for block in report.blocks}
-    assert {"Time a selection", "P300 amplitude", "Response at Pz, session 2"} < blocks.keys()
+    assert {"Time to select", "P300 amplitude", "Response at Pz, session 2"} < blocks.keys()
     accuracy = blocks["Accuracy by number of blocks"].series[0].points
     rate = blocks["Bits a minute by number of blocks"].series[0].points
     assert accuracy[-1].y == 100

@@ -45,6 +45,7 @@ def test_pause_resume_and_escape(qtbot, seat, simulator, until, store):
         until(lambda: buttons(console, "Resume"))
         click(console, "Resume")
         until(lambda: console.session.status.trials_done)
+        assert console.focusWidget() is console, "a Space must not land on Stop"
         qtbot.keyClick(console.display, Qt.Key.Key_Escape)
         until(lambda: buttons(console, "Finish session…"))
     assert console.display is None

@@ -54,7 +54,7 @@ def _headlines(course: Course) -> list[Headline]:
         pace = f"{frozen.blocks:.1f} blocks, frozen sessions"
     return [
         *accuracy.headlines(course)[:1],
-        Headline("Time a selection", _seconds(frozen), pace),
+        Headline("Time to select", _seconds(frozen), pace),
         Headline("False selections", _false(frozen), "while attending to nothing"),
     ]
 
@@ -122,7 +122,7 @@ def _course(course: Course, trials_of: TrialsOf) -> list[Block]:
             lambda results: results.bits_per_minute_by_blocks,
         ),
         across(
-            "Time a selection",
+            "Time to select",
             "From the warning tone to the choice.",
             Axis(unit=" s", covers=(0, 20)),
             points(course, lambda summary: _results(summary).seconds),

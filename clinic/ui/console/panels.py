@@ -58,7 +58,9 @@ class RunPanel(QWidget):
 
     def show_waiting(self, visit: Visit) -> None:
         runs, done = visit.runs, visit.runs_complete
-        self.stage.setText(f"{done} of {runs} runs done" if done else "Not started")
+        self.stage.setText(
+            f"{done} of {runs} runs done" if done or visit.so_far.trials else "Not started"
+        )
         minutes = max(1, round(visit.protocol.length_s(visit.mode == "adaptive") / 60))
         self._detail.setText("" if done else f"{wording.counted(runs, 'run')}, {minutes} min")
         self._figures(Summary(), visit.so_far, done / runs)

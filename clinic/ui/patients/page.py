@@ -122,7 +122,7 @@ class PatientPage(QWidget):
             course.booking().book(self._store, self._patient.code)
             self._go.show_patient(self._patient.code)
 
-        text = f"For {self._patient.name}, {self._patient.hand} hand."
+        text = f"For {self._patient.name}. The hand to train, if any, is the {self._patient.hand}."
         Question(self.window(), "Book a course", text, "Book", book, course).open()
 
     def _export(self) -> None:

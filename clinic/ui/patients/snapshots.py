@@ -14,6 +14,7 @@ def show_snapshots(parent: QWidget, store: Store, course: Course) -> None:
     descents = lineage(store, course.patient.code, course.number)
     rows = table(snapshots.COLUMNS, list(map(snapshots.cells, reversed(descents))), most_rows=12)
     rows.setAccessibleName("Snapshots, newest first")
+    rows.setMinimumWidth(940)
     origin = wording.origin_label(course.origins)
     tell(
         parent,
@@ -23,4 +24,4 @@ def show_snapshots(parent: QWidget, store: Store, course: Course) -> None:
         "began from it and went on learning.",
         *([label(origin, "caution")] if origin else []),
         rows,
-    ).setMinimumWidth(1040)
+    )
