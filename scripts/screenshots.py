@@ -1,6 +1,4 @@
-"""Takes a picture of every screen of the demo.
-
-    python -m scripts.screenshots FOLDER [--data-dir DIR] [--theme dark]
+"""Takes the manual's pictures, from a fresh demo: python -m scripts.screenshots docs/images
 
 It needs a display; on a server, put `xvfb-run -s "-screen 0 1920x1080x24"` in front.
 """
@@ -8,16 +6,23 @@ It needs a display; on a server, put `xvfb-run -s "-screen 0 1920x1080x24"` in f
 import argparse
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
+from PIL import Image, ImageQt
 from PySide6.QtWidgets import QWidget
 
 from clinic.sessions.demo import FEATURED, demo_simulator, open_demo
 from clinic.ui.app import application
-from clinic.ui.display.grasp import GraspScene
 from clinic.ui.theme import apply_theme
+from clinic.ui.widgets import choose
 from clinic.ui.window import MainWindow
+
+WIDTH, HEIGHT = 1366, 720
+MOST_BYTES = 250_000
+Pictures = Iterator[tuple[str, Image.Image]]
 
 
 def until(condition: Callable[[], object]) -> None:
@@ -29,58 +34,93 @@ def until(condition: Callable[[], object]) -> None:
         time.sleep(0.005)
 
 
-def tour(window: MainWindow, folder: Path) -> None:
-    def take(name: str, widget: QWidget = window) -> None:
-        application().processEvents()
-        widget.grab().save(str(folder / f"{name}.png"))
+def grab(widget: QWidget) -> Image.Image:
+    return ImageQt.fromqpixmap(widget.grab()).convert("RGB")
 
-    take("today")
+
+def settled(widget: QWidget) -> Image.Image:
+    """Layouts take a few turns of the event loop."""
+    then = time.monotonic() + 0.5
+    until(lambda: time.monotonic() > then)
+    return grab(widget)
+
+
+def screens(window: MainWindow) -> Pictures:
     window.show_patient(FEATURED)
-    take("patient")
+    yield "patient", settled(window)
     window.show_enrolment()
-    take("enrol")
+    details = window.patients.enrolment.details
+    details.code.setText("SIM-06")
+    details.name.setText("Simulated patient F")
+    details.consent.setText(time.strftime("%Y-%m-%d"))
+    choose(details.hand, "right")
+    yield "enrol", settled(window)
     window.show_progress(FEATURED)
-    take("progress")
-    window.open("settings")
-    take("settings")
+    yield "progress", settled(window)
+    window.open("calendar")
+    yield "calendar", settled(window)
+
+
+@contextmanager
+def running(window: MainWindow, code: str, width: int, height: int) -> Iterator[Any]:
+    """Run a patient's session, and give the scene on their display."""
     console = window.console
-    window.show_console(FEATURED)
+    window.show_console(code)
     until(lambda: console.signal.head.marks)
     console.start()
     until(lambda: console.display)
-    session, display = console.session, console.display
-    assert session
-    assert display
-    assert isinstance(display.scene, GraspScene)
-    scene = display.scene
-    display.resize(1366, 720)
-    until(lambda: session.status.trials_done >= 3 and scene.pose.ball_drop is None)
-    until(lambda: scene.pose.ball_drop == 1 and 0.49 < scene.pose.closure <= 0.5)
-    take("display", display)
-    take("console")
+    console.display.resize(width, height)
+    yield console.display.scene
+    console.session.stop()
+    until(lambda: not console.is_busy)
+
+
+def sessions(window: MainWindow) -> Pictures:
+    console = window.console
+    with running(window, FEATURED, 560, HEIGHT) as scene:
+        until(lambda: console.session.status.trials_done >= 3 and scene.pose.ball_drop is None)
+        until(lambda: scene.pose.ball_drop == 1 and 0.39 < scene.pose.closure <= 0.5)
+        hand, operator = grab(console.display), grab(window)
+    yield "console", operator
+    both = Image.new("RGB", (WIDTH + 12 + hand.width, HEIGHT), "white")
+    both.paste(operator)
+    both.paste(hand, (WIDTH + 12, 0))
+    yield "session", both
+    with running(window, "SIM-04", 800, 500) as scene:
+        until(lambda: scene.glass > 0.99 and scene.reach > 0.59)
+        yield "reach", grab(console.display)
+    with running(window, "SIM-05", 800, 500) as scene:
+        until(lambda: scene.feedback.target.isdigit())
+        yield "p300", grab(console.display)
+
+
+def save(picture: Image.Image, path: Path) -> None:
+    picture.save(path, optimize=True)
+    if path.stat().st_size > MOST_BYTES:
+        picture.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=3).save(path, optimize=True)
+    print(f"Wrote {path}, {path.stat().st_size // 1000} kB")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--data-dir", type=Path)
-    parser.add_argument("--theme", choices=["light", "dark"], default="light")
-    given = parser.parse_args()
-    given.folder.mkdir(parents=True, exist_ok=True)
+    folder = parser.parse_args().folder
+    folder.mkdir(parents=True, exist_ok=True)
     application()
     with (
         tempfile.TemporaryDirectory() as scratch,
-        open_demo(given.data_dir or Path(scratch), lambda done, total: None) as store,
-        demo_simulator(speed=1) as simulator,
+        open_demo(Path(scratch), lambda done, total: None) as store,
+        demo_simulator() as simulator,
     ):
         window = MainWindow(store, simulator)
-        apply_theme(given.theme)
-        window.resize(1366, 720)
+        apply_theme("light")
+        window.resize(WIDTH, HEIGHT)
         window.show()
         try:
-            tour(window, given.folder)
+            for name, picture in (*screens(window), *sessions(window)):
+                save(picture, folder / f"{name}.png")
         finally:
-            window.console.shut_down()
+            window.shut_down()
 
 
 if __name__ == "__main__":
