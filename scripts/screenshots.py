@@ -79,7 +79,7 @@ def sessions(window: MainWindow) -> Pictures:
     console = window.console
     with running(window, FEATURED, 560, HEIGHT) as scene:
         until(lambda: console.session.status.trials_done >= 3 and scene.pose.ball_drop is None)
-        until(lambda: scene.pose.ball_drop == 1 and 0.39 < scene.pose.closure <= 0.5)
+        until(lambda: scene.pose.ball_drop == 1 and abs(scene.pose.closure - 0.5) < 0.002)
         hand, operator = grab(console.display), grab(window)
     yield "console", operator
     both = Image.new("RGB", (WIDTH + 12 + hand.width, HEIGHT), "white")
