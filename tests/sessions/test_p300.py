@@ -170,6 +170,9 @@ def test_a_course_is_reported(store):
     report = course_report(store, course)
     blocks = {block.title: block for block in report.blocks}
     assert {"Time to select", "P300 amplitude", "Response at Pz, session 2"} < blocks.keys()
+    said = str((report.facts, report.findings, blocks["Method"]))
+    assert "hand" not in said
+    assert "alignment" not in said
     accuracy = blocks["Accuracy by number of blocks"].series[0].points
     rate = blocks["Bits a minute by number of blocks"].series[0].points
     assert accuracy[-1].y == 100

@@ -56,9 +56,11 @@ def test_accounts_are_set_up_in_settings_and_the_window_then_locks(page, store):
     assert "is wrong" in words(page)
     sign_in(page, "nurse")
     assert "Test patient" in words(page)
+    assert not buttons(page, "Enrol a patient")
     page.show_patient("T1")
     assert buttons(page, "Start next session")
-    assert not buttons(page, "Edit details…")
+    for text in ("Edit details…", "Enrol a patient", "Import…", "Export the list…"):
+        assert not buttons(page, text)
 
 
 def test_idleness_locks_unless_a_session_runs_and_keeps_a_half_filled_form(page, store):

@@ -6,7 +6,7 @@ from clinic.records.history import Course
 from clinic.records.lineage import lineage
 from clinic.records.store import Store
 from clinic.reports import snapshots, wording
-from clinic.ui.dialogs import tell
+from clinic.ui.dialogs import Question
 from clinic.ui.widgets import label, table
 
 
@@ -14,14 +14,18 @@ def show_snapshots(parent: QWidget, store: Store, course: Course) -> None:
     descents = lineage(store, course.patient.code, course.number)
     rows = table(snapshots.COLUMNS, list(map(snapshots.cells, reversed(descents))), most_rows=12)
     rows.setAccessibleName("Snapshots, newest first")
-    rows.setMinimumWidth(940)
     origin = wording.origin_label(course.origins)
-    tell(
+    dialog = Question(
         parent,
         f"Snapshots of {course.patient.code}, course {course.number}",
         "Each is the decoder as it was saved after a run, with all the trials it had learnt from. "
         "Frozen is the accuracy it went on to get unchanged. Adapting is that of the runs that "
         "began from it and went on learning.",
+        "Close",
+        lambda: None,
         *([label(origin, "caution")] if origin else []),
         rows,
+        way_out="",
     )
+    dialog.setMinimumWidth(1040)  # before it opens, or it is centred for a narrower width
+    dialog.open()
