@@ -15,13 +15,16 @@ from PIL import Image, ImageQt
 from PySide6.QtWidgets import QWidget
 
 from clinic.sessions.demo import FEATURED, demo_simulator, open_demo
+from clinic.sessions.live import LiveSession
 from clinic.ui.app import application
+from clinic.ui.display.window import PatientDisplay
 from clinic.ui.theme import apply_theme
 from clinic.ui.widgets import choose
 from clinic.ui.window import MainWindow
 
 WIDTH, HEIGHT = 1366, 720
 MOST_BYTES = 250_000
+Running = tuple[LiveSession, PatientDisplay, Any]
 Pictures = Iterator[tuple[str, Image.Image]]
 
 
@@ -49,6 +52,7 @@ def screens(window: MainWindow) -> Pictures:
     window.show_patient(FEATURED)
     yield "patient", settled(window)
     window.show_enrolment()
+    assert window.patients.enrolment
     details = window.patients.enrolment.details
     details.code.setText("SIM-06")
     details.name.setText("Simulated patient F")
@@ -62,36 +66,38 @@ def screens(window: MainWindow) -> Pictures:
 
 
 @contextmanager
-def running(window: MainWindow, code: str, width: int, height: int) -> Iterator[Any]:
-    """Run a patient's session, and give the scene on their display."""
+def running(window: MainWindow, code: str, width: int, height: int) -> Iterator[Running]:
+    """Run a patient's session, and give it with their display and its scene."""
     console = window.console
     window.show_console(code)
     until(lambda: console.signal.head.marks)
     console.start()
     until(lambda: console.display)
-    console.display.resize(width, height)
-    yield console.display.scene
-    console.session.stop()
+    session, display = console.session, console.display
+    assert session
+    assert display
+    display.resize(width, height)
+    yield session, display, display.scene
+    session.stop()
     until(lambda: not console.is_busy)
 
 
 def sessions(window: MainWindow) -> Pictures:
-    console = window.console
-    with running(window, FEATURED, 560, HEIGHT) as scene:
-        until(lambda: console.session.status.trials_done >= 3 and scene.pose.ball_drop is None)
+    with running(window, FEATURED, 560, HEIGHT) as (session, display, scene):
+        until(lambda: session.status.trials_done >= 3 and scene.pose.ball_drop is None)
         until(lambda: scene.pose.ball_drop == 1 and abs(scene.pose.closure - 0.5) < 0.002)
-        hand, operator = grab(console.display), grab(window)
+        hand, operator = grab(display), grab(window)
     yield "console", operator
     both = Image.new("RGB", (WIDTH + 12 + hand.width, HEIGHT), "white")
     both.paste(operator)
     both.paste(hand, (WIDTH + 12, 0))
     yield "session", both
-    with running(window, "SIM-04", 800, 500) as scene:
+    with running(window, "SIM-04", 800, 500) as (_, display, scene):
         until(lambda: scene.glass > 0.99 and scene.reach > 0.59)
-        yield "reach", grab(console.display)
-    with running(window, "SIM-05", 800, 500) as scene:
+        yield "reach", grab(display)
+    with running(window, "SIM-05", 800, 500) as (_, display, scene):
         until(lambda: scene.feedback.target.isdigit())
-        yield "p300", grab(console.display)
+        yield "p300", grab(display)
 
 
 def save(picture: Image.Image, path: Path) -> None:

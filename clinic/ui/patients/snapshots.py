@@ -28,4 +28,5 @@ def show_snapshots(parent: QWidget, store: Store, course: Course) -> None:
         way_out="",
     )
     dialog.setMinimumWidth(1040)  # before it opens, or it is centred for a narrower width
+    dialog.resize(1040, dialog.heightForWidth(1040))
     dialog.open()

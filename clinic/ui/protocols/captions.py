@@ -54,6 +54,8 @@ _WORDS = {
     "highest_hz": "Highest frequency",
     "top_hz": "Highest frequency",
     "shrinkage": "Covariance shrinkage",
+    "change": "Chance that the eyes change",
+    "drift": "Speed of following drift",
     "epoch_s": "EEG after each flash",
     "ar": "Autoregressive stage",
     "average_channels": "Average the channels",
