@@ -32,7 +32,7 @@ _SHORTER: dict[str, dict[str, dict[str, float]]] = {
     "grasp": {"course": {"runs": _RUNS}},
     "reach": {
         "course": {"trials": 8},
-        "timing": {"switch_runs": 1, "imagery_runs": 2, "imagery_trials": 5, "quiet_s": 1},
+        "timing": {"switch_runs": 2, "imagery_runs": 2, "imagery_trials": 5, "quiet_s": 1},
     },
     "p300": {
         "course": {"runs": 1, "trials": 7},
