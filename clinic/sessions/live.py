@@ -222,6 +222,8 @@ class LiveSession:
     def _conduct(self) -> None:
         try:
             with self._held:
+                gc.freeze()  # collecting the whole heap would stop every thread for 0.25 s
+                self._held.callback(gc.unfreeze)
                 stage = self._all_runs()
         except ClinicError as error:
             self.error, stage = error, "failed"
@@ -284,6 +286,7 @@ class LiveSession:
         return None
 
     def _rest(self) -> None:
+        gc.collect()  # quick, since it sees only what this session has made
         seconds = self.visit.protocol.course.rest_between_runs_s if self._rests else 0
         self._wake.clear()
         if self._ending is None:
@@ -310,13 +313,11 @@ class LiveSession:
             live.stop(self._ending)
         elif self._hold:
             live.pause()
-        gc.freeze()  # a full collection would stop every thread for a quarter of a second
         self._link.listener = live
         try:
             ending = self._follow(run, live)
         finally:
             self._link.listener = None
-            gc.unfreeze()
         self._training = visit.mode == "adaptive"
         run.close(ending.status, live.delivery(), ending.cause)
         self._training = False
