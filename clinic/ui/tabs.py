@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QButtonGroup, QWidget
 
-from clinic.ui.widgets import button, column, row
+from clinic.ui.widgets import button, clear, column, row
 
 
 class Tabs(QWidget):
@@ -25,9 +25,6 @@ class Tabs(QWidget):
         """Build a page anew; with no name, the one that is open."""
         self.current = name or self.current
         self.buttons[self.current].setChecked(True)
-        old, self.page = self.page, self._pages[self.current]()
-        if old is not None:
-            self._layout.removeWidget(old)
-            old.hide()
-            old.deleteLater()  # later, because one of its buttons may be what asked for this
+        self.page = self._pages[self.current]()
+        clear(self._layout, keep=1)
         self._layout.addWidget(self.page, 1)

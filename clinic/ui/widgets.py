@@ -94,6 +94,13 @@ def form(*fields: tuple[str, QWidget | QLayout]) -> QFormLayout:
     return layout
 
 
+def clear(layout: QLayout, keep: int = 0) -> None:
+    """Take away a layout's widgets, after its first `keep` parts."""
+    while (item := layout.takeAt(keep)) and (old := item.widget()):
+        old.hide()
+        old.deleteLater()  # later, because one of its buttons may be what asked for this
+
+
 def holder(layout: QLayout) -> QWidget:
     made = QWidget()
     made.setLayout(layout)
@@ -175,9 +182,7 @@ class Scroller(QScrollArea):
             layer.setAutoFillBackground(False)
 
     def fill(self, *parts: Part) -> None:
-        if (item := self._frame.takeAt(0)) and (old := item.widget()):
-            old.hide()
-            old.deleteLater()  # later, because one of its buttons may be what asked for this
+        clear(self._frame)
         self._frame.addWidget(content := holder(column(*parts, None, spacing=12)))
         content.show()
         self.verticalScrollBar().setValue(0)

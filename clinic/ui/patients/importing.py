@@ -15,7 +15,7 @@ from clinic.records.store import Store
 from clinic.reports import wording
 from clinic.ui.dialogs import Question, documents
 from clinic.ui.tasks import in_background, with_progress
-from clinic.ui.widgets import choice, choose, column, form, label, show_text, table
+from clinic.ui.widgets import choice, choose, clear, column, form, label, show_text, table
 
 _ROWS_SHOWN = 500
 
@@ -49,9 +49,7 @@ class ImportDialog(Question):
         self._wait(True)
         self.notice.say("Reading the file…")
         show_text(self._notes, "")
-        while (item := self._body.takeAt(0)) and (old := item.widget()):
-            old.hide()
-            old.deleteLater()
+        clear(self._body)
         answers = {about: box.currentData() for about, box in self.questions.items()}
         given = {about: answer for about, answer in answers.items() if answer}
         in_background(
