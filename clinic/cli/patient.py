@@ -116,11 +116,8 @@ def erase(code: str, yes: bool) -> None:
 def list_all(search: str | None, as_json: bool) -> None:
     """List the patients, archived ones too."""
     from clinic.records.patients import list_patients
-    from clinic.records.text import searchable
 
-    patients = list_patients(open_store())
-    for word in searchable(search or "").split():
-        patients = [p for p in patients if word in searchable(f"{p.code} {p.name}")]
+    patients = list_patients(open_store(), search or "")
     if as_json:
         print_json([{k: v for k, v in asdict(p).items() if k != "revision"} for p in patients])
     elif search and not patients:

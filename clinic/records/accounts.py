@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 
 from clinic.errors import ClinicError
 from clinic.records import trail
-from clinic.records.roles import ROLES, NotAllowed, Role, User, user_of
+from clinic.records.roles import ROLES, NotAllowed, Role, User, any_account, user_of
 from clinic.records.store import Store
 from clinic.records.tables import AccountRow
 from clinic.records.text import folded, one_line
@@ -28,7 +28,7 @@ _HASHER = PasswordHasher()
 
 def has_accounts(store: Store) -> bool:
     with store.reading(need=None) as db:
-        return db.scalar(select(AccountRow.id).limit(1)) is not None
+        return any_account(db)
 
 
 def list_accounts(store: Store) -> list[User]:
@@ -44,7 +44,7 @@ def add_account(store: Store, name: str, role: Role, password: str) -> str | Non
     name, password_hash = one_line(name, "the user name", 60), _hashed_password(password)
     _check_role(role)
     with store.writing("Added an account", "administrator") as db:
-        first = db.scalar(select(AccountRow.id).limit(1)) is None
+        first = not any_account(db)
         if first and role != "administrator":
             raise ClinicError("The first account must be an administrator's.")
         if _row_or_none(db, name):

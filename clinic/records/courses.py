@@ -26,13 +26,12 @@ from clinic.records.claims import claim
 from clinic.records.patients import Patient, patient_row
 from clinic.records.snapshots import load_snapshot, snapshot_row, use_snapshot
 from clinic.records.store import Store
-from clinic.records.tables import CourseChangeRow, CourseRow, PatientRow, SessionRow
+from clinic.records.tables import OPEN, CourseChangeRow, CourseRow, PatientRow, SessionRow
 from clinic.records.text import one_line, paragraphs
 
 WORKING_DAYS = (0, 1, 2, 3, 4)
 USUAL_TIME = time(10)
 SAFE_FLASHES_PER_SECOND = 3  # WCAG 2.3.1
-OPEN = ("planned", "started")
 ENDED_EARLY = "Course ended early"
 _LATER_TIMES = [
     time(hour, minute) for hour in range(USUAL_TIME.hour, 22) for minute in (0, 15, 30, 45)

@@ -15,14 +15,14 @@ from clinic.decoders.state import State
 from clinic.dsp.channels import Hand
 from clinic.paradigms.montage import Montage
 from clinic.paradigms.protocol import Protocol
-from clinic.records.courses import OPEN, DeviceOutput, Mode, course_row, session_modes
+from clinic.records.courses import DeviceOutput, Mode, course_row, session_modes
 from clinic.records.patients import Patient, patient_of, patient_row
 from clinic.records.recovery import recover
 from clinic.records.runs import require_unchanged
 from clinic.records.snapshots import load_snapshot, snapshot_rows
 from clinic.records.store import Store
 from clinic.records.summaries import Delivery, Summary
-from clinic.records.tables import CourseChangeRow, CourseRow, RunRow, SessionRow
+from clinic.records.tables import OPEN, CourseChangeRow, CourseRow, RunRow, SessionRow
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import date
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from clinic.dsp.channels import Hand
 from clinic.errors import ClinicError
 from clinic.records.store import Store
-from clinic.records.tables import PatientRow
+from clinic.records.tables import OPEN, PatientRow
 from clinic.records.text import folded, one_line, searchable
 
 LESION_SIDES = ("left", "right", "both")
@@ -74,7 +74,7 @@ def amend(store: Store, code: str, patient: Patient) -> Patient:
             )
         if folded(patient.code) != row.code_key:
             _refuse_taken(db, patient.code)
-        booked = any(s.status in ("planned", "started") for c in row.courses for s in c.sessions)
+        booked = any(s.status in OPEN for c in row.courses for s in c.sessions)
         if booked and patient.archived:
             raise ClinicError(f"{row.code} has sessions booked. End their course first.")
         if booked and patient.hand != row.hand:
@@ -96,20 +96,25 @@ def find_patient(store: Store, code: str) -> Patient:
         return patient_of(patient_row(db, code))
 
 
-def list_patients(store: Store) -> list[Patient]:
+def list_patients(store: Store, text: str = "") -> list[Patient]:
+    """Give all who match, archived ones too."""
     with store.reading() as db:
-        return list(map(patient_of, db.scalars(select(PatientRow).order_by(PatientRow.code_key))))
+        return list(map(patient_of, db.scalars(_matching(text))))
 
 
 def search_patients(
     store: Store, text: str = "", *, archived: bool = False, limit: int = 100
 ) -> list[Patient]:
+    found = _matching(text).filter_by(archived=archived).limit(limit)
+    with store.reading() as db:
+        return list(map(patient_of, db.scalars(found)))
+
+
+def _matching(text: str) -> Select[PatientRow]:
     """Find those whose code and name hold every word, whatever the accents or case."""
     words = searchable(one_line(text, "the search", 300, required=False)).split()
-    found = select(PatientRow).filter_by(archived=archived)
-    found = found.where(*(PatientRow.search_key.contains(word, autoescape=True) for word in words))
-    with store.reading() as db:
-        return list(map(patient_of, db.scalars(found.order_by(PatientRow.code_key).limit(limit))))
+    holds = (PatientRow.search_key.contains(word, autoescape=True) for word in words)
+    return select(PatientRow).where(*holds).order_by(PatientRow.code_key)
 
 
 def patient_row(db: Session, code: str) -> PatientRow:

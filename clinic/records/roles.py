@@ -31,12 +31,16 @@ def user_of(row: AccountRow) -> User:
     return User(row.name, next(role for role in ROLES if role == row.role), row.disabled)
 
 
+def any_account(db: Session) -> bool:
+    return db.scalar(select(AccountRow.id).limit(1)) is not None
+
+
 def check_role(db: Session, user: User | None, need: Role | None) -> None:
     """Go by the account as it is now, so that a change takes effect in windows already open."""
     if need is None:
         return
     if user is None:
-        if db.scalar(select(AccountRow.id).limit(1)) is not None:
+        if any_account(db):
             raise NotAllowed("This clinic has accounts. Sign in first.")
         return
     row = db.scalar(select(AccountRow).filter_by(name=user.name, disabled=False))

@@ -22,7 +22,7 @@ from clinic.records.patients import Patient, patient_of, patient_row
 from clinic.records.snapshots import load_snapshot, save_snapshot
 from clinic.records.store import Store
 from clinic.records.summaries import Delivery, Summary, trial_of, trial_row
-from clinic.records.tables import PatientRow, RunRow, SessionRow
+from clinic.records.tables import OPEN, PatientRow, RunRow, SessionRow
 
 RunStatus = Literal["running", "complete", "stopped", "interrupted"]
 
@@ -222,7 +222,7 @@ def _next_session(patient: PatientRow, course: int | None) -> SessionRow:
     if not courses:
         which = "no course yet. Book one first" if course is None else f"no course {course}"
         raise ClinicError(f"{patient.code} has {which}.")
-    sessions = [s for row in courses for s in row.sessions if s.status in ("planned", "started")]
+    sessions = [s for row in courses for s in row.sessions if s.status in OPEN]
     if not sessions:
         raise ClinicError(f"{patient.code} has no open session left. Book another course.")
     return min(sessions, key=lambda session: (session.status != "started", session.booked_at))

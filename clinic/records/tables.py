@@ -18,6 +18,8 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
+OPEN = ("planned", "started")  # the statuses of a session that is still to be done
+
 
 class UtcTime(TypeDecorator[datetime]):
     """Stored in UTC without a zone, which SQLite would drop, and given back with one."""

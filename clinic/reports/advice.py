@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from clinic.paradigms.scoring import Score
-from clinic.records.courses import OPEN
 from clinic.records.history import Course
 from clinic.records.recent import RECENT_SESSIONS, Result
+from clinic.records.tables import OPEN
 from clinic.reports import wording
 
 _SESSIONS_AT_CHANCE = 3

@@ -25,16 +25,9 @@ from clinic.records.calendar.slots import (
     refuse_clashes,
 )
 from clinic.records.claims import claim
-from clinic.records.courses import (
-    ENDED_EARLY,
-    OPEN,
-    course_row,
-    is_open,
-    refuse_new_course,
-    session_row,
-)
+from clinic.records.courses import ENDED_EARLY, course_row, is_open, refuse_new_course, session_row
 from clinic.records.store import Store
-from clinic.records.tables import CourseChangeRow, CourseRow, SessionRow
+from clinic.records.tables import OPEN, CourseChangeRow, CourseRow, SessionRow
 from clinic.records.text import one_line
 
 

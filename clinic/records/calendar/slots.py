@@ -11,7 +11,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from clinic.errors import ClinicError
-from clinic.records.tables import ClosedDayRow, CourseRow, PatientRow, SessionRow
+from clinic.records.tables import OPEN, ClosedDayRow, CourseRow, PatientRow, SessionRow
 
 FIRST_DAY, LAST_DAY = date(1970, 1, 1), date(2199, 12, 31)
 LONGEST_MINUTES = 720  # bounds how far back the search for a clash must look
@@ -81,7 +81,7 @@ def holders(
     found: list[SessionRow] = []
     if patient:
         own = select(SessionRow).join(CourseRow).where(CourseRow.patient_id == patient.id)
-        found += (each for each in db.scalars(own) if each.status in ("planned", "started"))
+        found += (each for each in db.scalars(own) if each.status in OPEN)
     if room_ids := [room for room in rooms if room is not None]:
         there = select(SessionRow).where(SessionRow.room_id.in_(room_ids))
         later = SessionRow.booked_at > since - timedelta(minutes=LONGEST_MINUTES)
