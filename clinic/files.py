@@ -43,6 +43,16 @@ def scratch_in(folder: Path) -> Iterator[Path]:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
+def check_takes_writing(folder: Path) -> None:
+    """Try a file and not a folder, whose going would trip whoever is searching the tree."""
+    trial = folder / f"{SCRATCH}{secrets.token_hex(8)}"
+    try:
+        trial.write_bytes(b"x")
+    finally:
+        with suppress(OSError):
+            trial.unlink()
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a new empty file, which takes the place of `path` only if all goes well."""

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from clinic.errors import ClinicError
-from clinic.files import scratch_in
+from clinic.files import check_takes_writing
 
 # Left free so that the database can still close the run and save its snapshot.
 RESERVE_BYTES = 50_000_000
@@ -22,8 +22,7 @@ def check_room(folder: Path, needed_bytes: float = 0) -> None:
 def check_writable(folder: Path) -> None:
     try:
         folder.mkdir(exist_ok=True)
-        with scratch_in(folder) as scratch:
-            (scratch / "trial").write_bytes(b"x")
+        check_takes_writing(folder)
     except OSError as error:
         raise ClinicError(
             f"Recordings cannot be written to {folder}: {error.strerror}. Make it writable."
