@@ -23,6 +23,7 @@ from clinic.decoders.state import State
 from clinic.devices.simulator.patient import Person, SimulatedPatient
 from clinic.dsp.channels import EOG, MONTAGES, Channel
 from clinic.formats.readers import read_recording
+from clinic.paradigms.contract import RunStart
 from clinic.paradigms.evaluation import Day, evaluate
 from clinic.paradigms.events import Cue, Notice, Output, Step
 from clinic.paradigms.eye_switch.engine import FIRED
@@ -135,7 +136,7 @@ def speed(development: bool, n_people: int | None) -> Iterator[str]:
     for name in ("grasp", "reach"):
         protocol, patient = load_protocol(name), SimulatedPatient(Person(), sites, _RATE_HZ)
         montage = choose_montage(protocol, list(map(Channel, sites)), _RATE_HZ, name)
-        engine = protocol.rules.engine(protocol, montage.sites, _RATE_HZ, "right", adaptive=True)
+        engine = RunStart(protocol, montage.sites, _RATE_HZ, "right", adaptive=True).engine()
         times_ms = []
         for cue in _both_kinds(rounds=15):
             engine.cue(cue)
@@ -162,9 +163,9 @@ def _person(seed: int, visit: Visit) -> Person:
 def _sitting(visit: Visit, person: Person) -> list[Output]:
     sites, protocol = visit.sites or MONTAGES["default"], visit.protocol
     patient = SimulatedPatient(person, sites, _RATE_HZ)
-    engine = protocol.rules.engine(
-        protocol, sites, _RATE_HZ, visit.hand, adaptive=False, learnt=visit.learnt
-    )
+    engine = RunStart(
+        protocol, sites, _RATE_HZ, visit.hand, False, visit.learnt or State()
+    ).engine()
     return list(engine.decide(patient.samples(round(60 * _OPEN_MINUTES * _RATE_HZ))))
 
 
@@ -172,9 +173,7 @@ def _training_s(protocol: Protocol, visit: Visit) -> float:
     """Give the processor time that both decoders take to fit, after one more trial each."""
     sites = visit.sites or MONTAGES["default"]
     patient = SimulatedPatient(Person(), sites, _RATE_HZ)
-    engine = protocol.rules.engine(
-        protocol, sites, _RATE_HZ, visit.hand, adaptive=True, learnt=visit.learnt
-    )
+    engine = RunStart(protocol, sites, _RATE_HZ, visit.hand, True, visit.learnt or State()).engine()
     for cue in (cues := _both_kinds(rounds=1)):
         engine.cue(cue)
     samples, began = patient.samples(sum(cue.length for cue in cues)), time.process_time()

@@ -2,7 +2,7 @@
 
 import typing
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from random import Random
 
 from clinic.decoders.contract import Settings
@@ -81,18 +81,20 @@ class SignalPath(typing.Protocol):
         """Give the label-free state that the day's next run begins with."""
 
 
-class MakeSignalPath(typing.Protocol):
-    def __call__(
-        self,
-        protocol: "Protocol",
-        sites: tuple[str, ...],
-        rate_hz: float,
-        hand: Hand,
-        *,
-        adaptive: bool,
-        learnt: State | None = None,
-        carried: State | None = None,
-    ) -> SignalPath: ...
+@dataclass(frozen=True)
+class RunStart:
+    """All that a signal path is made from. An empty state is a fresh start."""
+
+    protocol: "Protocol"
+    sites: tuple[str, ...]
+    rate_hz: float
+    hand: Hand
+    adaptive: bool
+    learnt: State = field(default_factory=State)  # a snapshot's
+    carried: State = field(default_factory=State)  # from today's previous run
+
+    def engine(self) -> SignalPath:
+        return self.protocol.rules.engine(self)
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,7 @@ class Paradigm:
     feedback: Callable[[Hand], Feedback]
     # The cue that asks for imagery of a given hand.
     task_cue: Callable[[Hand], str]
-    engine: MakeSignalPath
+    engine: Callable[[RunStart], SignalPath]
     timeline: Callable[["Protocol", float, Random, Place], "Timeline"]
     file_cues: Callable[["Protocol", "Recording", Mapping[str, str], str], "FileCues"]
     # The decoders that a protocol of this paradigm may name.

@@ -14,13 +14,13 @@ from clinic.decoders.registry import make_decoder
 from clinic.decoders.state import State
 from clinic.dsp.arrays import Floats
 from clinic.dsp.blinks import BlinkCanceller
-from clinic.dsp.channels import EOG, Hand
+from clinic.dsp.channels import EOG
 from clinic.dsp.erd import ERD_BANDS_HZ
 from clinic.dsp.filters import BandPass, GapFiller
 from clinic.dsp.levels import ArtefactGate
 from clinic.dsp.spectra import BandPower
+from clinic.paradigms.contract import RunStart
 from clinic.paradigms.events import NONE, Cue, Output, Step
-from clinic.paradigms.protocol import Protocol
 from clinic.paradigms.trials import POWER_WINDOW_S, Seen, TrialBook
 
 IMAGERY_DECODERS = ("riemann", "apnn", "lda", "qda", "gmm")
@@ -48,20 +48,15 @@ class StepClock:
 
 
 class Engine:
-    """One run. `learnt` is the state in a snapshot; `carried` is from today's previous run."""
+    """One run of a two-class decoder."""
 
-    def __init__(
-        self,
-        protocol: Protocol,
-        sites: tuple[str, ...],
-        rate_hz: float,
-        hand: Hand,
-        *,
-        adaptive: bool,
-        learnt: State | None = None,
-        carried: State | None = None,
-    ) -> None:
-        carried = carried or State()
+    def __init__(self, start: RunStart) -> None:
+        protocol, sites, rate_hz, carried = (
+            start.protocol,
+            start.sites,
+            start.rate_hz,
+            start.carried,
+        )
         channels = tuple(site for site in sites if site != EOG)
         self._classes = protocol.rules.classes
         self._eeg = [sites.index(site) for site in channels]
@@ -73,10 +68,10 @@ class Engine:
         self._window = round(POWER_WINDOW_S * rate_hz)
         self._power = BandPower(list(ERD_BANDS_HZ.values()), rate_hz, self._window)
         setup = Setup(
-            channels, rate_hz, self._classes, hand, learnt or State(), carried.part("decoder")
+            channels, rate_hz, self._classes, start.hand, start.learnt, carried.part("decoder")
         )
         self._decoder = make_decoder(protocol.decoder.name, protocol.decoder.settings, setup)
-        learn = self._decoder.learn if adaptive else None
+        learn = self._decoder.learn if start.adaptive else None
         self._book = TrialBook(self._classes, channels, rate_hz, self._decoder.weigh, learn)
         self._clock = StepClock(len(sites), rate_hz)
         self._recent = np.empty((0, len(channels)))
@@ -90,10 +85,6 @@ class Engine:
     def decide(self, samples: Floats) -> Iterator[Output]:
         for raw in self._clock(samples):
             yield from self._step(raw)
-
-    def feed(self, samples: Floats) -> list[Output]:
-        """Decide, and give all the outputs at once."""
-        return list(self.decide(samples))
 
     def finish(self) -> list[Output]:
         end = self._clock.now + len(self._clock.pending)

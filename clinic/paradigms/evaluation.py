@@ -8,7 +8,7 @@ from clinic.decoders.state import State
 from clinic.dsp.channels import EOG, Hand
 from clinic.errors import ClinicError
 from clinic.formats.recording import Recording
-from clinic.paradigms.contract import SignalPath
+from clinic.paradigms.contract import RunStart, SignalPath
 from clinic.paradigms.events import BLOCK, Notice, Output, Step, Trial
 from clinic.paradigms.file_cues import FileCues
 from clinic.paradigms.montage import Montage, choose_montage
@@ -89,15 +89,9 @@ def evaluate(
         carried, runs = State(), []
         for (file, recording), (montage, cues) in zip(day.runs, day_plans, strict=True):
             notes += [*recording.notes, *montage.notes, *cues.notes]
-            engine = protocol.rules.engine(
-                protocol,
-                montage.sites,
-                recording.rate_hz,
-                hand,
-                adaptive=day.adaptive,
-                learnt=learnt,
-                carried=carried,
-            )
+            engine = RunStart(
+                protocol, montage.sites, recording.rate_hz, hand, day.adaptive, learnt, carried
+            ).engine()
             for cue in cues.cues:
                 engine.cue(cue)
             outputs = _decide(engine, recording, montage, progress)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from clinic.decoders.state import State
 from clinic.errors import ClinicError
 from clinic.formats.readers import read_markers, read_recording
-from clinic.paradigms.contract import SignalPath
+from clinic.paradigms.contract import RunStart, SignalPath
 from clinic.paradigms.events import Cue, Output, Trial
 from clinic.paradigms.protocol import Protocol
 from clinic.paradigms.scoring import Score
@@ -59,15 +59,15 @@ def decide_run(
     carried: State | None,
 ) -> tuple[list[Output], SignalPath]:
     """Give a stored run's steps and trials once more, and the engine as the run leaves it."""
-    engine = protocol.rules.engine(
+    engine = RunStart(
         protocol,
         inputs.montage.sites,
         inputs.rate_hz,
         course.hand,
         adaptive=mode == "adaptive",
-        learnt=learnt,
-        carried=carried,
-    )
+        learnt=learnt or State(),
+        carried=carried or State(),
+    ).engine()
     for name, detail in read_markers(inputs.recording):
         if "length" in detail:
             engine.cue(Cue(name=name, **detail))

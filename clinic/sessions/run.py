@@ -8,10 +8,12 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from clinic.decoders.state import State
 from clinic.dsp.arrays import Floats
 from clinic.errors import ClinicError
 from clinic.formats.stream import Stream
 from clinic.formats.xdf_writer import XdfWriter
+from clinic.paradigms.contract import RunStart
 from clinic.paradigms.events import Cue, Notice, Output, Step, Trial
 from clinic.paradigms.montage import Montage
 from clinic.paradigms.timeline import END
@@ -86,15 +88,15 @@ class Run:
     ) -> None:
         self._stream, self._montage, self._cues = stream, montage, cues
         carried = visit.carried if visit.carried_sites == montage.sites else None
-        self._engine = visit.protocol.rules.engine(
+        self._engine = RunStart(
             visit.protocol,
             montage.sites,
             stream.rate_hz,
             visit.hand,
             adaptive=visit.mode == "adaptive",
-            learnt=visit.learnt,
-            carried=carried,
-        )
+            learnt=visit.learnt or State(),
+            carried=carried or State(),
+        ).engine()
         try:
             path = new_recording_path(store, visit)
             self.writer = XdfWriter(path, stream)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clinic.paradigms.engine import Engine
+from clinic.paradigms.contract import RunStart
 from clinic.paradigms.events import Step, Trial
 from clinic.paradigms.library import load_protocol
 from clinic.paradigms.scoring import Score, rhythms
@@ -32,10 +32,10 @@ def run_of(protocol, rate_hz, seed, mu_drop=0.0):
 
 
 def decide(protocol, cues, samples, rate_hz=256, cuts=(), adaptive=True, **state):
-    engine = Engine(protocol, SITES, rate_hz, "right", adaptive=adaptive, **state)
+    engine = RunStart(protocol, SITES, rate_hz, "right", adaptive, **state).engine()
     for cue in cues:
         engine.cue(cue)
-    outputs = [out for chunk in np.split(samples, sorted(cuts)) for out in engine.feed(chunk)]
+    outputs = [out for chunk in np.split(samples, sorted(cuts)) for out in engine.decide(chunk)]
     return outputs + engine.finish(), engine
 
 

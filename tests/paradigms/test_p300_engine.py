@@ -3,9 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from clinic.decoders.state import State
 from clinic.errors import ClinicError
 from clinic.formats.readers import read_recording
 from clinic.formats.recording import Event
+from clinic.paradigms.contract import RunStart
 from clinic.paradigms.evaluation import Day, evaluate
 from clinic.paradigms.events import Cue, Notice, Trial
 from clinic.paradigms.p300.evidence import chances
@@ -33,7 +35,7 @@ def used(learnt):
 
 
 def engine_and_cues(source, learnt, adaptive=False):
-    engine = P300.rules.engine(P300, SITES, RATE_HZ, "right", adaptive=adaptive, learnt=learnt)
+    engine = RunStart(P300, SITES, RATE_HZ, "right", adaptive, learnt or State()).engine()
     return engine, list(P300.rules.file_cues(P300, source, {}, "a.bdf").cues)
 
 

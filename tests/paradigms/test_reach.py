@@ -5,9 +5,10 @@ from random import Random
 import numpy as np
 import pytest
 
+from clinic.decoders.state import State
 from clinic.devices.simulator.patient import Person, SimulatedPatient
 from clinic.errors import ClinicError
-from clinic.paradigms.contract import Place
+from clinic.paradigms.contract import Place, RunStart
 from clinic.paradigms.events import Cue, Notice, Step, Trial
 from clinic.paradigms.eye_switch.record import SwitchRecord
 from clinic.paradigms.eye_switch.switch import Switch
@@ -164,7 +165,7 @@ def guided(names):
 
 
 def decided(cues, samples, chunk=10_000, learnt=None):
-    engine = REACH.rules.engine(REACH, SITES, EEG_HZ, "right", adaptive=not learnt, learnt=learnt)
+    engine = RunStart(REACH, SITES, EEG_HZ, "right", not learnt, learnt or State()).engine()
     for cue in cues:
         engine.cue(cue)
     chunks = np.split(samples, range(chunk, len(samples), chunk))

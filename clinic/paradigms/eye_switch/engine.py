@@ -6,15 +6,13 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from clinic.decoders.contract import STEP_S
-from clinic.decoders.state import State
 from clinic.dsp.arrays import Floats
-from clinic.dsp.channels import Hand
+from clinic.paradigms.contract import RunStart
 from clinic.paradigms.engine import Engine
 from clinic.paradigms.events import Cue, Notice, Output, Step, Trial
 from clinic.paradigms.eye_switch.record import SwitchRecord
 from clinic.paradigms.eye_switch.referee import SwitchReferee
 from clinic.paradigms.eye_switch.timing import SwitchTiming
-from clinic.paradigms.protocol import Protocol
 
 SWITCH, FIRED = "switch", "fired"
 _ALPHA_HZ = (6, 14)
@@ -34,22 +32,10 @@ class EyesEngine(Engine):
 class SwitchEngine(EyesEngine):
     """Also works the switch with its decisions, and gives each trial the switch's record."""
 
-    def __init__(
-        self,
-        protocol: Protocol,
-        sites: tuple[str, ...],
-        rate_hz: float,
-        hand: Hand,
-        *,
-        adaptive: bool,
-        learnt: State | None = None,
-        carried: State | None = None,
-    ) -> None:
-        super().__init__(
-            protocol, sites, rate_hz, hand, adaptive=adaptive, learnt=learnt, carried=carried
-        )
-        assert isinstance(protocol.timing, SwitchTiming)
-        self._referee = SwitchReferee(protocol.timing, rate_hz)
+    def __init__(self, start: RunStart) -> None:
+        super().__init__(start)
+        assert isinstance(start.protocol.timing, SwitchTiming)
+        self._referee = SwitchReferee(start.protocol.timing, start.rate_hz)
 
     def cue(self, cue: Cue) -> None:
         super().cue(cue)

@@ -14,43 +14,32 @@ import numpy as np
 from clinic.decoders.flashes import AR_ORDER, FlashDecoder, FlashSettings
 from clinic.decoders.state import State
 from clinic.dsp.arrays import Floats
-from clinic.dsp.channels import EOG, Hand
+from clinic.dsp.channels import EOG
 from clinic.dsp.levels import ArtefactGate
+from clinic.paradigms.contract import RunStart
 from clinic.paradigms.events import BLOCK, NONE, Cue, Notice, Output, Phase, Trial
 from clinic.paradigms.p300.cues import CHOICE, FLASH, SELECT
 from clinic.paradigms.p300.epochs import Epocher
 from clinic.paradigms.p300.selection import Block, Selection
 from clinic.paradigms.p300.timing import P300Timing
-from clinic.paradigms.protocol import Protocol
 
 _WAVE_SITES = ("Pz", "Cz")
 
 
 class P300Engine:
-    """One run. `learnt` is the state in a snapshot; `carried` is from today's previous run."""
-
-    def __init__(
-        self,
-        protocol: Protocol,
-        sites: tuple[str, ...],
-        rate_hz: float,
-        hand: Hand,
-        *,
-        adaptive: bool,
-        learnt: State | None = None,
-        carried: State | None = None,
-    ) -> None:
+    def __init__(self, start: RunStart) -> None:
+        protocol, sites, rate_hz = start.protocol, start.sites, start.rate_hz
         channels = [site for site in sites if site != EOG]
         settings = cast(FlashSettings, protocol.decoder.settings)
         self._timing = cast(P300Timing, protocol.timing)
-        self._rate_hz, self._adaptive = rate_hz, adaptive
+        self._rate_hz, self._adaptive = rate_hz, start.adaptive
         self._columns = [sites.index(site) for site in channels]
         self._site = next((site for site in _WAVE_SITES if site in channels), channels[0])
         self._wave_column = channels.index(self._site)
-        self._decoder = FlashDecoder(protocol.decoder.name, settings, learnt or State())
+        self._decoder = FlashDecoder(protocol.decoder.name, settings, start.learnt)
         times_s = self._decoder.times_s
         self._epocher = Epocher(protocol.signal.band_hz, rate_hz, len(channels), times_s)
-        self._gate = ArtefactGate(len(channels), carried.arrays.get("level") if carried else None)
+        self._gate = ArtefactGate(len(channels), start.carried.arrays.get("level"))
         self._was_spoilt = False
         self._cues: list[Cue] = []
         self._selection: Selection | None = None

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from clinic.decoders.state import State
 from clinic.dsp.arrays import Floats
-from clinic.dsp.channels import EOG, Hand
+from clinic.dsp.channels import EOG
 from clinic.errors import ClinicError
-from clinic.paradigms.contract import SignalPath
+from clinic.paradigms.contract import RunStart, SignalPath
 from clinic.paradigms.engine import Engine, StepClock
 from clinic.paradigms.events import Cue, Notice, Output, Step, Trial
 from clinic.paradigms.eye_switch.engine import EyesEngine
@@ -38,22 +38,17 @@ def imagery_alone(protocol: Protocol) -> Protocol:
     return protocol.model_copy(update={"channels": plan.model_copy(update=sites), "switch": None})
 
 
-def make_engine(
-    protocol: Protocol,
-    sites: tuple[str, ...],
-    rate_hz: float,
-    hand: Hand,
-    *,
-    adaptive: bool,
-    learnt: State | None = None,
-    carried: State | None = None,
-) -> SignalPath:
-    if protocol.switch is None:
-        return Engine(
-            protocol, sites, rate_hz, hand, adaptive=adaptive, learnt=learnt, carried=carried
-        )
-    return ReachEngine(
-        protocol, sites, rate_hz, hand, adaptive, learnt or State(), carried or State()
+def make_engine(start: RunStart) -> SignalPath:
+    return ReachEngine(start) if start.protocol.switch else Engine(start)
+
+
+def _part_of(start: RunStart, name: str, protocol: Protocol, columns: list[int]) -> RunStart:
+    return replace(
+        start,
+        protocol=protocol,
+        sites=tuple(start.sites[column] for column in columns),
+        learnt=start.learnt.part(name),
+        carried=start.carried.part(name),
     )
 
 
@@ -63,16 +58,8 @@ class ReachEngine:
     Each decoder sees only its own channels, so the eyes cannot stand in for imagery.
     """
 
-    def __init__(
-        self,
-        protocol: Protocol,
-        sites: tuple[str, ...],
-        rate_hz: float,
-        hand: Hand,
-        adaptive: bool,
-        learnt: State,
-        carried: State,
-    ) -> None:
+    def __init__(self, start: RunStart) -> None:
+        protocol, sites, rate_hz = start.protocol, start.sites, start.rate_hz
         back = {site for site in sites if _OCCIPITAL.fullmatch(site)}
         if not back or not set(sites) - back - {EOG}:
             raise ClinicError(
@@ -81,21 +68,9 @@ class ReachEngine:
             )
         self._eyes_columns = [n for n, site in enumerate(sites) if site in back or site == EOG]
         self._motor_columns = [n for n, site in enumerate(sites) if site not in back]
-        self._eyes, self._imagery = (
-            kind(
-                own,
-                tuple(sites[column] for column in columns),
-                rate_hz,
-                hand,
-                adaptive=adaptive,
-                learnt=learnt.part(name),
-                carried=carried.part(name),
-            )
-            for name, kind, own, columns in (
-                ("switch", EyesEngine, switch_alone(protocol), self._eyes_columns),
-                ("imagery", Engine, protocol, self._motor_columns),
-            )
-        )
+        switch = switch_alone(protocol)
+        self._eyes = EyesEngine(_part_of(start, "switch", switch, self._eyes_columns))
+        self._imagery = Engine(_part_of(start, "imagery", protocol, self._motor_columns))
         assert isinstance(protocol.timing, ReachTiming)
         self._control = Control(protocol.timing, rate_hz)
         self._clock = StepClock(len(sites), rate_hz)
@@ -119,11 +94,10 @@ class ReachEngine:
                         yield Notice(eyes.sample, "eyes", eyes.decision.removeprefix("eyes-"))
 
     def finish(self) -> list[Output]:
-        left = self._clock.pending
-        self._eyes.feed(left[:, self._eyes_columns])
-        self._imagery.feed(left[:, self._motor_columns])
-        self._steps_of(self._eyes.finish())
-        return list(self._joined(self._imagery.finish()))
+        left, eyes, imagery = self._clock.pending, self._eyes, self._imagery
+        self._steps_of([*eyes.decide(left[:, self._eyes_columns]), *eyes.finish()])
+        last = [*imagery.decide(left[:, self._motor_columns]), *imagery.finish()]
+        return list(self._joined(last))
 
     def learnt(self) -> State:
         return State.of_parts(switch=self._eyes.learnt(), imagery=self._imagery.learnt())
