@@ -26,6 +26,11 @@ from clinic.paradigms.trials import POWER_WINDOW_S, Seen, TrialBook
 IMAGERY_DECODERS = ("riemann", "apnn", "lda", "qda", "gmm")
 
 
+def step_end(number: int, rate_hz: float) -> int:
+    """Give the count of samples that the step of this number has seen."""
+    return int(number * STEP_S * rate_hz + 1e-6)
+
+
 class StepClock:
     """Gathers (n_samples, n_sites) chunks into whole steps."""
 
@@ -37,14 +42,13 @@ class StepClock:
 
     def __call__(self, samples: Floats) -> Iterator[Floats]:
         self.pending = np.vstack([self.pending, samples])
-        while len(self.pending) >= (length := self._step_end(self._n_steps + 1) - self.now):
+        while len(self.pending) >= (
+            length := step_end(self._n_steps + 1, self._rate_hz) - self.now
+        ):
             self._n_steps += 1
             self.now += length
             raw, self.pending = self.pending[:length], self.pending[length:]
             yield np.ascontiguousarray(raw)
-
-    def _step_end(self, number: int) -> int:
-        return int(number * STEP_S * self._rate_hz + 1e-6)
 
 
 class Engine:

@@ -1,7 +1,9 @@
 """Takes recorded days through the live signal path, as if they were one patient's course."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count, takewhile
 from typing import Any
 
 from clinic.decoders.state import State
@@ -9,7 +11,8 @@ from clinic.dsp.channels import EOG, Hand
 from clinic.errors import ClinicError
 from clinic.formats.recording import Recording
 from clinic.paradigms.contract import RunStart, SignalPath
-from clinic.paradigms.events import BLOCK, Notice, Output, Step, Trial
+from clinic.paradigms.engine import step_end
+from clinic.paradigms.events import BLOCK, NONE, Notice, Output, Step, Trial
 from clinic.paradigms.file_cues import FileCues
 from clinic.paradigms.montage import Montage, choose_montage
 from clinic.paradigms.protocol import Protocol
@@ -32,6 +35,7 @@ class RunResult:
     rate_hz: float
     outputs: tuple[Output, ...]
     score: Score
+    n_samples: int
 
     @property
     def trials(self) -> list[Trial]:
@@ -39,12 +43,26 @@ class RunResult:
 
     def decisions(self) -> Iterator[tuple[float, str, str]]:
         """Give the time of the newest sample used, the kind and the decision, in time order."""
-        rows = [(s.sample, "step", s.decision) for s in self.outputs if isinstance(s, Step)]
+        steps = [output for output in self.outputs if isinstance(output, Step)]
+        rows = [(step.sample, "step", step.decision) for step in steps or self._leaders()]
         rows += [(p.decided, "trial", p.verdict) for trial in self.trials for p in trial.phases]
         notices = (output for output in self.outputs if isinstance(output, Notice))
         rows += [(n.sample, BLOCK, n.name) for n in notices if n.kind == BLOCK]
         for n_samples, kind, decision in sorted(rows):
             yield (n_samples - 1) / self.rate_hz, kind, decision
+
+    def _leaders(self) -> Iterator[Step]:
+        """Selections have no steps of their own, so give the item that leads at each."""
+        changes = deque(
+            (output.end + 1, NONE) if isinstance(output, Trial) else (output.sample, output.name)
+            for output in self.outputs
+            if isinstance(output, Trial) or (isinstance(output, Notice) and output.kind == BLOCK)
+        )
+        leader, ends = NONE, (step_end(number, self.rate_hz) for number in count(1))
+        for end in takewhile(lambda end: end <= self.n_samples, ends):
+            while changes and changes[0][0] <= end:
+                leader = changes.popleft()[1]
+            yield Step(end, leader, artefact=False)
 
 
 @dataclass(frozen=True)
@@ -97,7 +115,7 @@ def evaluate(
             outputs = _decide(engine, recording, montage, progress)
             learnt, carried = engine.learnt(), engine.carried()
             score = Score.of((o for o in outputs if isinstance(o, Trial)), protocol.rules.classes)
-            runs.append(RunResult(file, recording.rate_hz, outputs, score))
+            runs.append(RunResult(file, recording.rate_hz, outputs, score, len(recording.samples)))
         results.append(DayResult(day.adaptive, tuple(runs), learnt))
     return Evaluation(sites, tuple(results), tuple(dict.fromkeys(notes)))
 
