@@ -3,6 +3,7 @@
 import numpy as np
 
 from clinic.dsp.arrays import Floats
+from clinic.dsp.filters import BandPass, GapFiller
 
 
 class UsualLevel:
@@ -34,4 +35,29 @@ class ArtefactGate:
 
     def __call__(self, block: Floats) -> bool:
         rms, usual = self.level.add(block)
+        return bool(np.any(rms > self._TIMES_USUAL * usual + 1e-6))
+
+
+class JoltWatch:
+    """Sees a gross artefact within a sixteenth of a second, where the gate needs a whole step.
+
+    It asks as much energy of that moment as the gate does of half a second, and looks only at
+    8-30 Hz, so that neither a blink nor a burst of the rhythm counts.
+    """
+
+    _MOMENT_S = 1 / 16
+    _TIMES_USUAL = 11.0
+
+    def __init__(self, n_channels: int, rate_hz: float) -> None:
+        self._fill, self._filter = GapFiller(), BandPass((8, min(30, 0.45 * rate_hz)), rate_hz)
+        self._level, self._length = UsualLevel(n_channels), int(self._MOMENT_S * rate_hz)
+        self._pending = np.empty((0, n_channels))
+
+    def __call__(self, raw_uv: Floats) -> bool:
+        """Take a block of any length, and say whether the moment that it completes was a jolt."""
+        self._pending = np.vstack([self._pending, raw_uv])
+        if len(self._pending) < self._length:
+            return False
+        moment, self._pending = self._pending, self._pending[:0]
+        rms, usual = self._level.add(self._filter(self._fill(moment)[0]))
         return bool(np.any(rms > self._TIMES_USUAL * usual + 1e-6))

@@ -11,6 +11,8 @@ import numpy as np
 
 from clinic.devices.lsl import lsl
 from clinic.devices.markers import MarkerOutlet
+from clinic.dsp.channels import EOG
+from clinic.dsp.levels import JoltWatch
 from clinic.errors import ClinicError
 from clinic.paradigms.contract import Feedback
 from clinic.paradigms.events import Cue, Notice, Step, Trial
@@ -64,6 +66,8 @@ class LiveRun:
         self._offset_at = -float("inf")
         self._foreign = False
         self._clock, self._beat = PaintClock(run.rate_hz), beat
+        self._eeg = [index for index, site in enumerate(run.montage.sites) if site != EOG]
+        self._jolts = JoltWatch(len(self._eeg), run.rate_hz)
 
     @property
     def trials_done(self) -> int:
@@ -128,6 +132,8 @@ class LiveRun:
                 self._pass_on(self._run.fault("signal-lost", self._run.n_samples))
         if block is not None and not self._run.ended:
             self._take(block)
+            if self._gate and self._jolts(self._run.montage.take(block.samples)[:, self._eeg]):
+                self._gate.jolt()
         if self._gate:
             self._gate.tick(time.monotonic(), block is not None)
 

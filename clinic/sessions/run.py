@@ -86,7 +86,7 @@ class Run:
         signal_check: dict[str, Any] | None = None,
         override: str | None = None,
     ) -> None:
-        self._stream, self._montage, self._cues = stream, montage, cues
+        self._stream, self.montage, self._cues = stream, montage, cues
         carried = visit.carried if visit.carried_sites == montage.sites else None
         self._engine = RunStart(
             visit.protocol,
@@ -192,7 +192,7 @@ class Run:
         self.keeper.end(status, learnt, carried, delivery, interruption)
 
     def _take(self, samples: NDArray[np.generic], stamps: Floats) -> Iterator[Event]:
-        used = self._montage.take(samples)
+        used = self.montage.take(samples)
         # A file's own faults are left to the engine, as they are when it is evaluated.
         non_finite = self._stream.origin != "replayed" and not np.isfinite(used).all()
         if non_finite and not self._non_finite:

@@ -33,6 +33,10 @@ class TriggerGate:
             detected = event.decision == self._task_cue and not event.artefact
             self._wanted = detected and event.sample < self._allowed_until
 
+    def jolt(self) -> None:
+        """Stay off until the next step has been judged."""
+        self._wanted = False
+
     def tick(self, now_s: float, fresh_samples: bool) -> None:
         if fresh_samples:
             self._last_samples = now_s

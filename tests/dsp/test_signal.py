@@ -6,6 +6,7 @@ from clinic.dsp.blinks import BlinkCanceller
 from clinic.dsp.channels import for_hand, site_of
 from clinic.dsp.erd import erd_percent
 from clinic.dsp.filters import BandPass, GapFiller
+from clinic.dsp.levels import JoltWatch
 from clinic.dsp.spectra import BandPower
 
 
@@ -69,3 +70,15 @@ def test_the_canceller_removes_blinks_and_leaves_the_rest():
     late = time_s > 10
     assert np.std(left[late & (blinks > 20)]) < 0.2 * np.std(0.4 * blinks[blinks > 20])
     assert np.std(left[late & (blinks < 1e-9)]) < 0.2 * np.std(brain)
+
+
+@pytest.mark.parametrize(("rate_hz", "block"), [(128, 1), (256, 16), (4800, 128)])
+def test_a_jolt_is_seen_within_an_eighth_of_a_second_and_a_blink_is_none(rate_hz, block):
+    time_s = np.arange(12 * rate_hz) / rate_hz
+    raw = np.random.default_rng(0).normal(5000, 10 * np.sqrt(rate_hz / 128), (len(time_s), 2))
+    raw[:, 0] += 200 * np.sin(np.pi * np.clip((time_s - 5) / 0.3, 0, 1)) ** 2
+    raw[time_s >= 10, 1] += 2000
+    watch, starts = JoltWatch(2, rate_hz), range(0, len(raw), block)
+    seen_s = [(n + block) / rate_hz for n in starts if watch(raw[n : n + block])]
+    assert 10 < min(seen_s) <= 10.125
+    assert max(seen_s) < 10.5

@@ -157,6 +157,7 @@ def test_a_serial_device_is_off_on_artefact_loss_pause_and_stop(store, bench, de
 
     just_on()
     rig.blocks(1, jolt)
+    assert not device.is_on()
     rig.blocks(7)  # to the end of that step
     assert not device.is_on()
 
