@@ -26,7 +26,7 @@ from benchmarks.live_sender import sending
 from clinic.assets import RESOURCES
 from clinic.devices.lsl import lsl
 from clinic.paradigms.library import load_protocol
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.history import read_course
 from clinic.records.patients import Patient, enrol
 from clinic.records.store import Store
@@ -98,7 +98,7 @@ def _hold_session(store: Store, name: str, minutes: float, probes: Probes) -> No
     runs = math.ceil(60 * minutes / grasp.run_s)
     plan = grasp.course.model_copy(update={"runs": runs, "rest_between_runs_s": 0.0})
     enrol(store, Patient("BENCH", "Simulated", "right", consent_date=store.today(), simulated=True))
-    book_course(store, "BENCH", grasp.model_copy(update={"course": plan}), store.today())
+    Booking(grasp.model_copy(update={"course": plan}), store.today()).book(store, "BENCH")
     application()
     window, loop, timer = MainWindow(store), QEventLoop(), QTimer(interval=1000)
     window.show()

@@ -24,7 +24,7 @@ from clinic.devices.simulator.patient import Person
 from clinic.formats.stream import MARKER_STREAM
 from clinic.paradigms.library import load_protocol
 from clinic.paradigms.protocol import Protocol
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.history import read_course
 from clinic.records.patients import Patient, enrol
 from clinic.records.store import Store
@@ -45,7 +45,7 @@ def prepare(store: Store) -> None:
     table = load_protocol("p300").model_dump(mode="json")
     table["course"] |= {"runs": 1, "trials": 6, "adaptive_sessions": [1]}
     enrol(store, Patient(_CODE, "Benchmark", "right", consent_date=date(2020, 1, 1)))
-    book_course(store, _CODE, Protocol.model_validate(table), store.today(), range(7))
+    Booking(Protocol.model_validate(table), store.today(), range(7)).book(store, _CODE)
     rehearse_session(store, _CODE, lambda visit: _PERSON)
 
 

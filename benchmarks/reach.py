@@ -32,7 +32,7 @@ from clinic.paradigms.library import load_protocol
 from clinic.paradigms.montage import choose_montage
 from clinic.paradigms.protocol import DecoderPlan, Protocol
 from clinic.paradigms.reach.record import ReachRecord
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.history import read_course
 from clinic.records.patients import Patient, enrol
 from clinic.records.runs import Visit, next_visit
@@ -112,7 +112,7 @@ def simulated(development: bool, n_people: int | None) -> Iterator[str]:
         for seed in seeds:
             with tempfile.TemporaryDirectory() as folder, Store(Path(folder)) as store:
                 enrol(store, Patient("P", "Simulated", "right", consent_date=date(2020, 1, 1)))
-                book_course(store, "P", protocol, store.today())
+                Booking(protocol, store.today()).book(store, "P")
                 for _ in range(1 + _FEEDBACK_SESSIONS):
                     rehearse_session(store, "P", partial(_person, seed))
                 for session in read_course(store, "P").sessions[1:]:

@@ -22,7 +22,8 @@ from sqlalchemy import insert, select
 from benchmarks.decoding_data import adapt
 from clinic.paradigms import trials
 from clinic.paradigms.evaluation import evaluate
-from clinic.records.courses import book_course, course_row
+from clinic.records.booking import Booking
+from clinic.records.courses import course_row
 from clinic.records.history import read_course
 from clinic.records.patients import Patient, enrol
 from clinic.records.recent import recent_results
@@ -52,7 +53,7 @@ def book(store: Store, code: str, sessions: int) -> None:
     enrol(store, Patient(code, code, "right", consent_date=store.today(), simulated=True))
     protocol = demo_protocol()
     plan = protocol.course.model_copy(update={"sessions": sessions})
-    book_course(store, code, protocol.model_copy(update={"course": plan}), store.today(), range(7))
+    Booking(protocol.model_copy(update={"course": plan}), store.today(), range(7)).book(store, code)
 
 
 def values(row: RunRow | TrialRow) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from sqlalchemy import delete, insert, select
 
 from clinic.devices.simulator.patient import Person
 from clinic.paradigms.library import load_protocol
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.patients import Patient, enrol
 from clinic.records.store import Store
 from clinic.records.tables import Base
@@ -40,7 +40,7 @@ def model_rows(store: Store) -> dict[str, dict[str, Any]]:
     grasp = load_protocol("grasp")
     once = grasp.model_copy(update={"course": grasp.course.model_copy(update={"runs": 1})})
     enrol(store, Patient("model", "model", "right", consent_date=NOW.date(), simulated=True))
-    book_course(store, "model", once, NOW.date())
+    Booking(once, NOW.date()).book(store, "model")
     rehearse_session(store, "model", lambda visit: Person())
     names = ("patients", "courses", "sessions", "snapshots", "snapshots_in_use", "runs", "trials")
     with store.writing(None) as db:

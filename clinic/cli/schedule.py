@@ -33,7 +33,7 @@ def command(
     decoder: str | None,
 ) -> None:
     """Book all the sessions of a course."""
-    from clinic.records.courses import USUAL_TIME, book_course
+    from clinic.records.booking import USUAL_TIME, Booking
     from clinic.records.history import read_course
     from clinic.records.protocols import find_protocol
 
@@ -41,8 +41,8 @@ def command(
     store = open_store()
     protocol = find_protocol(store, name)
     protocol = protocol.with_decoder(decoder) if decoder else protocol
-    number = book_course(
-        store, code, protocol, start, days, at.time() if at else None, room, minutes
+    number = Booking(protocol, start, days, at.time() if at else None, room, minutes).book(
+        store, code
     )
     course = read_course(store, code, number)
     if at is None and (taken := course.sessions[0].when.time()) != USUAL_TIME:

@@ -1,27 +1,13 @@
-"""Booking a course, and the changes that a clinician may make to one."""
+"""Finding a course, and the changes that a clinician may make to one."""
 
-import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from datetime import date, datetime, time
-from itertools import islice
 from typing import Literal
 
 from sqlalchemy.orm import Session
 
 from clinic.errors import ClinicError
 from clinic.paradigms.protocol import Protocol
-from clinic.records.calendar.rooms import room_id
-from clinic.records.calendar.slots import (
-    LONGEST_MINUTES,
-    Clash,
-    Slot,
-    check_day,
-    closed_dates,
-    holders,
-    open_days,
-    refuse_clashes,
-)
 from clinic.records.claims import claim
 from clinic.records.patients import Patient, patient_row
 from clinic.records.snapshots import load_snapshot, snapshot_row, use_snapshot
@@ -29,13 +15,8 @@ from clinic.records.store import Store
 from clinic.records.tables import OPEN, CourseChangeRow, CourseRow, PatientRow, SessionRow
 from clinic.records.text import one_line, paragraphs
 
-WORKING_DAYS = (0, 1, 2, 3, 4)
-USUAL_TIME = time(10)
 SAFE_FLASHES_PER_SECOND = 3  # WCAG 2.3.1
 ENDED_EARLY = "Course ended early"
-_LATER_TIMES = [
-    time(hour, minute) for hour in range(USUAL_TIME.hour, 22) for minute in (0, 15, 30, 45)
-]
 
 Mode = Literal["adaptive", "frozen"]
 Standing = tuple[int, str, str | None]  # a session's number, status and stored mode
@@ -47,64 +28,6 @@ class DeviceOutput:
 
     line: Literal["lsl", "serial"]
     max_on_s: float = 5.0
-
-
-def book_course(
-    store: Store,
-    code: str,
-    protocol: Protocol,
-    start: date,
-    weekdays: Collection[int] = WORKING_DAYS,
-    at: time | None = None,
-    room: str = "",
-    minutes: int | None = None,
-) -> int:
-    """Book all the sessions at one local time, and give the course's number.
-
-    With no time given, it is the first from the usual one on that is free on every day.
-    """
-    check_day(start)
-    with store.writing("Booked a course") as db:
-        patient = patient_row(db, code)
-        if patient.birth_date and start < patient.birth_date:
-            raise ClinicError(f"The start date {start} is before the patient's birth date.")
-        refuse_new_course(patient, protocol.name)
-        slots = _free_slots(store, db, patient, protocol, start, weekdays, at, room, minutes)
-        course = CourseRow(
-            number=len(patient.courses) + 1,
-            protocol=protocol.model_dump(mode="json"),
-            hand=patient.hand,
-            time_zone=store.zone.key,
-            weekdays=sorted(set(weekdays)),
-            created_at=store.now(),
-        )
-        for number, slot in enumerate(slots, 1):
-            course.sessions.append(SessionRow(number=number, status="planned"))
-            slot.give_to(course.sessions[-1])
-        patient.courses.append(course)
-        return course.number
-
-
-def foresee_course(
-    store: Store,
-    code: str | None,
-    protocol: Protocol,
-    start: date,
-    weekdays: Collection[int],
-    at: time | None,
-    room: str,
-    minutes: int | None,
-) -> list[datetime]:
-    """Give the times that `book_course` would take now. No code stands for a new patient."""
-    with store.reading() as db:
-        patient = patient_row(db, code) if code else None
-        slots = _free_slots(store, db, patient, protocol, start, weekdays, at, room, minutes)
-    return [slot.start.astimezone(store.zone) for slot in slots]
-
-
-def usual_minutes(protocol: Protocol) -> int:
-    longest_s = max(protocol.length_s(adaptive) for adaptive in (True, False))
-    return min(max(1, math.ceil(longest_s / 60)), LONGEST_MINUTES)
 
 
 def refuse_new_course(patient: PatientRow, protocol: str) -> None:
@@ -238,35 +161,6 @@ def has_scores(session: SessionRow) -> bool:
 
 def is_open(course: CourseRow) -> bool:
     return any(session.status in OPEN for session in course.sessions)
-
-
-def _free_slots(
-    store: Store,
-    db: Session,
-    patient: PatientRow | None,
-    protocol: Protocol,
-    start: date,
-    weekdays: Collection[int],
-    at: time | None,
-    room: str,
-    minutes: int | None,
-) -> list[Slot]:
-    days = list(islice(open_days(start, weekdays, closed_dates(db)), protocol.course.sessions))
-    place, length = room_id(db, room), usual_minutes(protocol) if minutes is None else minutes
-    held = holders(db, patient, [place], datetime.combine(days[0], time(), store.zone))
-    for each in _LATER_TIMES if at is None else [at]:
-        slots = [Slot.local(day, each, store.zone, length, place) for day in days]
-        try:
-            refuse_clashes(slots, held, patient, store.zone)
-        except Clash:
-            if at is not None:
-                raise
-        else:
-            return slots
-    raise Clash(
-        f"No time from {USUAL_TIME:%H:%M} on is free on all of those days.",
-        "Give an earlier time, or choose other days or another room.",
-    )
 
 
 def _note(store: Store, db: Session, course: CourseRow, change: str, reason: str) -> None:

@@ -17,7 +17,7 @@ from clinic.paradigms.library import load_protocol
 from clinic.paradigms.protocol import Protocol
 from clinic.progress import Progress
 from clinic.records.accounts import has_accounts
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.history import read_courses
 from clinic.records.patients import Patient, enrol
 from clinic.records.runs import Visit
@@ -110,7 +110,7 @@ def open_demo(data_dir: Path, progress: Progress) -> Store:
     if not has_accounts(store) and not any(
         course.is_open for course in read_courses(store, FEATURED)
     ):
-        book_course(store, FEATURED, demo_protocol(), store.today(), range(7))
+        Booking(demo_protocol(), store.today(), range(7)).book(store, FEATURED)
     return store
 
 
@@ -134,7 +134,7 @@ def _build(folder: Path, progress: Progress) -> None:
             start, at = days[example.sessions_done], time(example.hour)
             now = datetime.combine(start, at, store.zone).astimezone(UTC)
             enrol(store, _patient(code, example, start))
-            book_course(store, code, demo_protocol(example.protocol), start, weekdays, at)
+            Booking(demo_protocol(example.protocol), start, weekdays, at).book(store, code)
             for number, day in enumerate(days[example.sessions_done : 0 : -1], 1):
                 now = datetime.combine(day, at, store.zone).astimezone(UTC)
                 rehearse_session(store, code, person_for, after_run)

@@ -13,7 +13,7 @@ from clinic.paradigms.library import load_protocol
 from clinic.paradigms.montage import Montage
 from clinic.paradigms.protocol import CoursePlan
 from clinic.records import runs
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.history import read_course
 from clinic.records.patients import Patient, enrol
 from clinic.records.store import Store
@@ -50,7 +50,7 @@ class Ward:
     def book(self, code="P1", start=MONDAY, name="grasp", **booking):
         changes = {"name": name, "course": CoursePlan(sessions=5, runs=2)}
         protocol = load_protocol("grasp").model_copy(update=changes)
-        return book_course(self.store, code, protocol, start, **booking)
+        return Booking(protocol, start, **booking).book(self.store, code)
 
     def course(self, code="P1", number=None):
         return read_course(self.store, code, number)

@@ -22,8 +22,8 @@ from clinic.paradigms.library import load_protocol
 from clinic.paradigms.montage import choose_montage
 from clinic.paradigms.registry import PARADIGMS
 from clinic.records.audit import read_audit
+from clinic.records.booking import Booking
 from clinic.records.claims import claim
-from clinic.records.courses import book_course
 from clinic.records.history import read_courses
 from clinic.records.patients import Patient, enrol
 from clinic.records.runs import next_visit, save_trial
@@ -62,7 +62,7 @@ def book(store, code, name):
     protocol = load_protocol(name)
     course = protocol.course.model_copy(update={"sessions": 1, "runs": 1, "trials": 2})
     protocol = protocol.model_copy(update={"name": f"{SECRET} {name}", "course": course})
-    book_course(store, code, protocol, store.today(), range(7))
+    Booking(protocol, store.today(), range(7)).book(store, code)
 
 
 def begin(store, code):

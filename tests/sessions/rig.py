@@ -17,7 +17,7 @@ from clinic.formats.readers import read_markers
 from clinic.paradigms.events import Step, Trial
 from clinic.paradigms.library import load_protocol
 from clinic.paradigms.protocol import Protocol
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.history import read_course, run_inputs
 from clinic.records.patients import Patient, enrol
 from clinic.records.summaries import trial_of
@@ -47,7 +47,7 @@ def book(store, code=CODE, timing=None, **course):
     table["course"] |= {"runs": 1, "trials": 2, "rest_between_runs_s": 0, **course}
     table["timing"] = timing or {"rest_s": 2, "ball_s": 0.5, "close_s": 2, "open_s": 1}
     enrol(store, Patient(code, "Ann Example", "right", consent_date=date(2020, 1, 1)))
-    book_course(store, code, Protocol.model_validate(table), store.today())
+    Booking(Protocol.model_validate(table), store.today()).book(store, code)
 
 
 class Rig(Simulator):

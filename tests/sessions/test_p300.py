@@ -9,7 +9,7 @@ import pytest
 
 from clinic.devices.lsl import lsl
 from clinic.paradigms.events import Notice, Trial
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.history import read_course
 from clinic.records.patients import Patient, enrol
 from clinic.records.settings import change_settings
@@ -68,7 +68,7 @@ def book(store, trials=3, **timing):
         **{"items": ITEMS, "warning_s": 1, "result_s": 0.5, "frozen_blocks": 8} | timing,
     )
     enrol(store, Patient(CODE, "Ann Example", "right", consent_date=date(2020, 1, 1)))
-    book_course(store, CODE, plan, store.today())
+    Booking(plan, store.today()).book(store, CODE)
 
 
 def rehearse(store):

@@ -8,7 +8,7 @@ from clinic.devices.simulator.patient import Person
 from clinic.paradigms.eye_switch.record import SwitchRecord
 from clinic.paradigms.protocol import Protocol
 from clinic.paradigms.reach.record import ReachRecord
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.history import read_course
 from clinic.records.patients import Patient, enrol
 from clinic.reports.figures import Table
@@ -32,7 +32,7 @@ def trained(store):
     table["course"]["trials"] = 2
     table["timing"] |= {"switch_runs": 1, "switch_trials": 8, "imagery_runs": 1}
     enrol(store, Patient(CODE, "Test patient", "right", consent_date=date(2020, 1, 1)))
-    book_course(store, CODE, Protocol.model_validate(table), store.today())
+    Booking(Protocol.model_validate(table), store.today()).book(store, CODE)
     rehearse_session(store, CODE, lambda visit: Person())
 
 

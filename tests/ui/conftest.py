@@ -5,7 +5,7 @@ import pytest
 
 from clinic.devices.simulator.outlet import Simulator
 from clinic.paradigms.library import load_protocol
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.patients import Patient, enrol
 from clinic.records.store import Store
 from clinic.sessions import link
@@ -47,7 +47,7 @@ def booked(store, protocol_file):
     def book(paradigm="grasp"):
         enrol(store, Patient("T1", "Test patient", "left", consent_date=date(2020, 1, 1)))
         protocol = load_protocol(str(protocol_file(paradigm)))
-        book_course(store, "T1", protocol, store.today(), range(7))
+        Booking(protocol, store.today(), range(7)).book(store, "T1")
 
     return book
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from clinic.formats.readers import read_markers
 from clinic.paradigms.p300.feedback import P300Feedback
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.history import read_course
 from clinic.records.patients import Patient, enrol
 from clinic.records.settings import change_settings
@@ -93,7 +93,7 @@ def test_the_display_flashes_and_the_run_records_what_it_painted(window, store, 
         adaptive_blocks=2,
     )
     enrol(store, Patient("T1", "Test patient", "left", consent_date=date(2020, 1, 1)))
-    book_course(store, "T1", plan, store.today(), range(7))
+    Booking(plan, store.today(), range(7)).book(store, "T1")
     with simulator(speed=1) as amplifier:
         change_settings(store, last_stream=amplifier.connector.name)
         window.show_console("T1")

@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage, QPainter
 from clinic.errors import ClinicError
 from clinic.paradigms.events import Cue, Notice
 from clinic.paradigms.library import load_protocol
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.patients import Patient, enrol
 from clinic.ui import sound
 from clinic.ui.display.arm import ArmPainter
@@ -95,7 +95,7 @@ def test_a_device_takes_a_sound_to_its_end(speaker, until):
 
 def test_the_console_warns_of_no_audio_until_the_sound_test_works(window, store, speaker, until):
     enrol(store, Patient("T1", "Test patient", "left", consent_date=date(2020, 1, 1)))
-    book_course(store, "T1", REACH, store.today(), range(7))
+    Booking(REACH, store.today(), range(7)).book(store, "T1")
     speaker("WEBAUDIO")  # only a browser has it
     window.show_console("T1")
     until(lambda: sound.NO_DEVICE in words(window.console))

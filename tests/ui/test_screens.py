@@ -9,7 +9,7 @@ from clinic.paradigms.events import Cue, Step
 from clinic.paradigms.grasp.feedback import GraspFeedback
 from clinic.paradigms.library import load_protocol
 from clinic.paradigms.registry import PARADIGMS
-from clinic.records.courses import book_course
+from clinic.records.booking import Booking
 from clinic.records.patients import Patient, enrol, find_patient, list_patients
 from clinic.records.settings import read_settings
 from clinic.ui import theme
@@ -58,7 +58,7 @@ def test_a_broken_protocol_enrols_nobody(window, store, tmp_path):
 
 def test_no_consent_no_start(window, store):
     enrol(store, Patient("T1", "Test patient", "left"))
-    book_course(store, "T1", load_protocol("grasp"), store.today(), range(7))
+    Booking(load_protocol("grasp"), store.today(), range(7)).book(store, "T1")
     window.show_today()
     assert not buttons(window, "Start")
     click(window, "Record consent")
@@ -83,7 +83,7 @@ def test_every_screen_keeps_a_long_name_as_text_and_fits_a_small_monitor(window,
     name = "<img src=x>" + "W" * 280
     enrol(store, Patient("<i>" + "W" * 37, name, "left", consent_date=date(2020, 1, 1)))
     (patient,) = list_patients(store)
-    book_course(store, patient.code, load_protocol("grasp"), store.today(), range(7))
+    Booking(load_protocol("grasp"), store.today(), range(7)).book(store, patient.code)
     for show in (window.show_patient, window.show_console, window.show_progress):
         show(patient.code)
     window.show_enrolment()

@@ -1,8 +1,7 @@
 """The form for booking a course."""
 
 import contextlib
-from dataclasses import astuple, dataclass, replace
-from datetime import date, datetime, time
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker
@@ -10,36 +9,13 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from clinic.errors import ClinicError
 from clinic.paradigms.library import built_in_names
-from clinic.paradigms.protocol import Protocol
-from clinic.records.courses import (
-    USUAL_TIME,
-    WORKING_DAYS,
-    book_course,
-    foresee_course,
-    usual_minutes,
-)
+from clinic.records.booking import USUAL_TIME, WORKING_DAYS, Booking, usual_minutes
 from clinic.records.protocols import find_protocol, saved_names
 from clinic.records.store import Store
 from clinic.reports import wording
 from clinic.ui.calendar.fields import DayField, MinutesField, TimeField, room_choice
 from clinic.ui.dialogs import documents
 from clinic.ui.widgets import Notice, button, choice, choose, column, form, label, row
-
-
-@dataclass(frozen=True)
-class Booking:
-    protocol: Protocol
-    start: date
-    weekdays: tuple[int, ...]
-    at: time | None
-    room: str
-    minutes: int
-
-    def book(self, store: Store, code: str) -> None:
-        book_course(store, code, *astuple(self))
-
-    def foresee(self, store: Store, code: str | None) -> list[datetime]:
-        return foresee_course(store, code, *astuple(self))
 
 
 class BookingForm(QWidget):
