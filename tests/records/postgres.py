@@ -1,5 +1,6 @@
 """A real PostgreSQL server of the tests' own, in a temporary folder and on loopback."""
 
+import contextlib
 import os
 import shutil
 import socket
@@ -8,6 +9,7 @@ import tempfile
 import uuid
 from pathlib import Path
 
+import psutil
 import psycopg
 
 PASSWORD = "s3cret-of-the-tests"
@@ -46,6 +48,23 @@ class Postgres:
         """As a power cut would: no connection is told beforehand."""
         if self._is_up():
             self._run("pg_ctl", "stop", "--wait", "--mode=immediate")
+
+    @contextlib.contextmanager
+    def hung(self):
+        """Its connections stay open, and nothing is answered."""
+        pid = int((self.folder / "data" / "postmaster.pid").read_text().split()[0])
+        (server := psutil.Process(pid)).suspend()
+        stopped = [server]
+        try:
+            for child in server.children():
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    child.suspend()
+                    stopped.append(child)
+            yield
+        finally:
+            for process in stopped:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.resume()
 
     def new_database(self, like=None):
         """Give its address. Its owner has no other rights, as a clinic's would not."""

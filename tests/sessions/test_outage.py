@@ -52,3 +52,17 @@ def test_the_run_is_saved_even_if_the_program_was_closed_meanwhile(store, bench,
         visit = read_course(later, CODE).sessions[0]
     assert [(run.status, run.summary.trials) for run in visit.runs] == [("complete", 3)]
     assert (visit.status, visit.snapshot is not None) == ("done", True)
+
+
+def test_a_server_that_hangs_holds_up_no_trial(store, bench, postgres):
+    book(store, trials=3)
+    rig = bench.rig()
+    session = bench.start(rig)
+    rig.until(at(session, 1, "close"))
+    with postgres.hung():
+        rig.until(lambda: session.status.trials_done == 3)
+        assert not session.status.is_over
+    finish(rig, session)
+    (run,) = runs_of(store)
+    assert (run.status, run.summary.trials) == ("complete", 3)
+    assert_decided_the_same_again(store, run)
