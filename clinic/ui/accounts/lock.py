@@ -12,6 +12,7 @@ from clinic.records.settings import Settings, read_settings
 from clinic.records.store import Store
 
 _LOOK_MS = 5000
+_AWAY_MS = 60_000  # asking a server that is away holds up the window for seconds
 _INPUT = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.Wheel)
 
 
@@ -25,9 +26,9 @@ class Lock(QObject):
         self._user, self._needed, self._minutes = "", False, Settings().idle_lock_minutes
         self._hidden: list[QDialog] = []
         self.is_locked = False
-        timer = QTimer(self, interval=_LOOK_MS)
-        timer.timeout.connect(self.look)
-        timer.start()
+        self._timer = QTimer(self, interval=_LOOK_MS)
+        self._timer.timeout.connect(self.look)
+        self._timer.start()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() in _INPUT:
@@ -41,9 +42,13 @@ class Lock(QObject):
         if self.is_locked or self._is_busy() or working:
             self._last_input = store.now()
             return
-        with suppress(ClinicError):  # while the database is away, go by what it last said
+        try:
             self._minutes = read_settings(store).idle_lock_minutes
             self._needed = self._needed or has_accounts(store)
+        except ClinicError:  # go by what the database last said
+            self._timer.setInterval(_AWAY_MS)
+        else:
+            self._timer.setInterval(_LOOK_MS)
         if self._needed:
             # Input passes through its window first; a filter on every object would slow painting.
             for window in QApplication.topLevelWindows():
