@@ -62,7 +62,7 @@ def test_every_block_has_a_row_and_each_verdict_is_made_by_its_end(used):
     rows = list(used.decisions())
     assert sum(kind == "block" for _, kind, _ in rows) == 4 * BLOCKS
     assert [time_s // 9.5 for time_s, kind, _ in rows if kind == "trial"] == [0, 1, 2, 3]
-    assert rows[0][0] == pytest.approx(2 + 23 / 32)
+    assert next(time_s for time_s, kind, _ in rows if kind == "block") == pytest.approx(2 + 23 / 32)
 
 
 def test_without_early_stopping_every_block_is_used(learnt):
