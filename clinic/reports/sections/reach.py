@@ -94,9 +94,9 @@ def _training_table(sessions: list[CourseSession]) -> Table:
         rows.append((str(session.number), switch.caught(own), *map(wording.percent, shares)))
     return Table(
         "Training",
-        "Each trial was decided before it was learnt from. The eyes are scored from 1 s after "
-        "each cue. The published averages for two healthy people are 95% and 96% for the eyes, "
-        "and 71% and 73% for imagery.",
+        "Each trial was decided before it was learnt from; those before a decoder's first fit are "
+        "left out. The eyes are scored from 1 s after each cue. The published averages for two "
+        "healthy people are 95% and 96% for the eyes, and 71% and 73% for imagery.",
         ("Session", "Closures caught", "Eyes accuracy", "Imagery accuracy", "Its chance line"),
         rows,
     )
@@ -116,7 +116,7 @@ def _feedback_table(course: Course, sessions: list[CourseSession]) -> Table:
     ]
     rows = [cells(str(session.number), session.summary) for session in shown]
     if len(shown) > 1:
-        rows.append(cells("All", sum((session.summary for session in shown), Summary())))
+        rows.append(cells("All", Summary.joined(session.summary for session in shown)))
     return Table(
         "Switching and reaching",
         f"Switching on and off both count. A reach has {_timeout_s(course):g} s; the last column "
