@@ -73,7 +73,9 @@ def unchanging_course(seed: int) -> Course:
     sessions = []
     for number, day in enumerate(evaluate(GRASP, days, {}).days, 1):
         summary = Summary.of(day.runs[0].trials, GRASP.rules, "right")
-        run = PastRun(0, 1, "complete", "simulated", Path(), None, None, summary, None, None, None)
+        run = PastRun(
+            0, 1, "complete", "simulated", Path(), "", None, None, summary, None, None, None
+        )
         mode: Mode = "adaptive" if day.adaptive else "frozen"
         sessions.append(CourseSession(number, datetime.now(UTC), "done", mode, (run,)))
     return Course(Patient("S", "S", "right"), 1, GRASP, "right", None, tuple(sessions), (), ())

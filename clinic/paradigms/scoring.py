@@ -34,9 +34,6 @@ class Tally:
         return Tally(*map(operator.add, vars(self).values(), vars(other).values()))
 
 
-_NO_STEPS = Tally()
-
-
 @dataclass(frozen=True)
 class Score:
     """Counts by class. Scores add up, so a session's is the sum of its runs'.
@@ -65,13 +62,18 @@ class Score:
                 tallies[name] = tallies.get(name, Tally()) + selection
         return cls(tallies)
 
-    def __add__(self, other: "Score") -> "Score":
-        return Score(
-            {
-                name: self.tallies.get(name, _NO_STEPS) + other.tallies.get(name, _NO_STEPS)
-                for name in {**self.tallies, **other.tallies}
-            }
+    @classmethod
+    def joined(cls, scores: Iterable["Score"]) -> Self:
+        counts: dict[str, list[Iterable[int]]] = {}
+        for score in scores:
+            for name, tally in score.tallies.items():
+                counts.setdefault(name, []).append(vars(tally).values())
+        return cls(
+            {name: Tally(*map(sum, zip(*each, strict=True))) for name, each in counts.items()}
         )
+
+    def __add__(self, other: "Score") -> "Score":
+        return Score.joined((self, other))
 
     @property
     def total(self) -> Tally:
@@ -150,13 +152,18 @@ def _chance_line(phases: tuple[int, ...], guesses: tuple[float, ...]) -> float:
 
 @dataclass(frozen=True)
 class Rhythm:
-    """One band's power at one site in uV^2, a value a trial. Rhythms add up as scores do."""
+    """One band's power at one site in uV^2, a value a trial."""
 
     rest: tuple[float, ...] = ()
     task: tuple[float, ...] = ()
 
-    def __add__(self, other: "Rhythm") -> "Rhythm":
-        return Rhythm(self.rest + other.rest, self.task + other.task)
+    @classmethod
+    def joined(cls, rhythms: Iterable["Rhythm"]) -> Self:
+        rest, task = list[float](), list[float]()
+        for rhythm in rhythms:
+            rest += rhythm.rest
+            task += rhythm.task
+        return cls(tuple(rest), tuple(task))
 
     @property
     def erd_percent(self) -> float | None:

@@ -33,13 +33,18 @@ class PastRun:
     number: int
     status: str
     origin: str
-    recording: Path
+    folder: Path
+    file: str
     start_snapshot: str | None
     end_snapshot: str | None
     summary: Summary
     delivery: Delivery | None
     override: str | None
     interruption: str | None
+
+    @property
+    def recording(self) -> Path:
+        return self.folder / self.file
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,7 @@ class CourseSession:
 
     @cached_property
     def summary(self) -> Summary:
-        return sum((run.summary for run in self.runs), Summary())
+        return Summary.joined(run.summary for run in self.runs)
 
     @property
     def snapshot(self) -> str | None:
@@ -204,7 +209,8 @@ def _runs(
                 number=row.number,
                 status=row.status,
                 origin=row.origin,
-                recording=store.folder / row.recording,
+                folder=store.folder,
+                file=row.recording,
                 start_snapshot=hashes.get(row.start_snapshot_id),
                 end_snapshot=hashes.get(row.end_snapshot_id),
                 summary=Summary.from_json(row.summary) if row.summary else Summary(),

@@ -57,4 +57,4 @@ def lineage(store: Store, code: str, course: int | None = None) -> list[Descent]
 def _use(runs: Sequence[RunRow], mode: str) -> Use:
     summaries = (Summary.from_json(r.summary) for r in runs if r.summary and r.session.mode == mode)
     scored = [summary for summary in summaries if summary.trials]
-    return Use(len(scored), sum(scored, Summary()).score.accuracy)
+    return Use(len(scored), Summary.joined(scored).score.accuracy)

@@ -90,9 +90,7 @@ def next_visit(store: Store, code: str, course: int | None = None) -> Visit:
             flashing_approved=row.flash_approval is not None,
             runs_complete=sum(run.status == "complete" for run in session.runs),
             interruption=last.interruption if last else None,
-            so_far=sum(
-                (Summary.from_json(r.summary) for r in session.runs if r.summary), Summary()
-            ),
+            so_far=Summary.joined(Summary.from_json(r.summary) for r in session.runs if r.summary),
             sites=tuple(snapshot.sites) if snapshot else None,
             learnt=load_snapshot(snapshot) if snapshot else None,
             carried=State.from_bytes(session.carried) if session.carried else None,

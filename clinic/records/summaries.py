@@ -1,7 +1,8 @@
 """What is kept of each run beside its trials, so that trends never need the raw EEG."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from itertools import chain
 from typing import Any, Self
 
 from clinic.dsp.channels import Hand, mirrored, motor_site
@@ -57,18 +58,24 @@ class Summary:
             **bands,
         )
 
-    def __add__(self, other: "Summary") -> "Summary":
-        return Summary(
-            self.score + other.score,
-            self.mu + other.mu,
-            self.beta + other.beta,
-            self.trials + other.trials,
-            self.void_trials + other.void_trials,
-            self.measures + other.measures,
-            self.same_side_mu + other.same_side_mu,
-            self.same_side_beta + other.same_side_beta,
-            self.counts + other.counts,
+    @classmethod
+    def joined(cls, summaries: Iterable["Summary"]) -> Self:
+        """Add up any number in one pass: a patient's page adds hundreds."""
+        each = list(summaries)
+        return cls(
+            Score.joined(one.score for one in each),
+            Rhythm.joined(one.mu for one in each),
+            Rhythm.joined(one.beta for one in each),
+            sum(one.trials for one in each),
+            sum(one.void_trials for one in each),
+            tuple(chain.from_iterable(one.measures for one in each)),
+            Rhythm.joined(one.same_side_mu for one in each),
+            Rhythm.joined(one.same_side_beta for one in each),
+            tuple(chain.from_iterable(one.counts for one in each)),
         )
+
+    def __add__(self, other: "Summary") -> "Summary":
+        return Summary.joined((self, other))
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ def run(number=1, accuracy=0.8, erd=-40.0, status="complete", origin="live", sna
     mu, beta = Rhythm((10.0,), (10 + erd / 10,)), Rhythm((4.0,), (5.0,))
     summary = Summary(Score(tallies), mu, beta, 5, 0, (), Rhythm((10.0,), (9.0,)), beta)
     return PastRun(
-        number, number, status, origin, Path(), None, snapshot, summary, None, None, None
+        number, number, status, origin, Path(), "", None, snapshot, summary, None, None, None
     )
 
 

@@ -94,7 +94,7 @@ def _appointment(store: Store, session: SessionRow, standings: list[Standing]) -
         status=session.status,
         mode=session_modes(course, standings)[session.number],
         interrupted=bool(session.runs) and session.runs[-1].status == "interrupted",
-        accuracy=sum(summaries, Summary()).score.accuracy,
+        accuracy=Summary.joined(summaries).score.accuracy,
         origins=frozenset(origins | ({"simulated"} if course.patient.simulated else set())),
         room=session.room.name if session.room else None,
     )

@@ -28,7 +28,7 @@ class PatientsScreen(QWidget):
         self.search = QLineEdit(placeholderText="Search by name or code")
         self.search.setAccessibleName("Search")
         self.search.setMaxLength(100)
-        self.search.textChanged.connect(self.refresh)
+        self.search.textChanged.connect(self._narrow)
         self.archived = QCheckBox("Archived")
         self.archived.clicked.connect(self.refresh)
         self._more = label(f"The first {_LISTED}; search for others.", "small")
@@ -79,6 +79,20 @@ class PatientsScreen(QWidget):
     def refresh(self) -> None:
         for action in self._for_clinicians:
             action.setVisible(self._store.may("clinician"))
+        self._find()
+        self._open(self.list.currentRow())
+
+    def _narrow(self) -> None:
+        """Most keys leave the same patient chosen, whose page then need not be built again."""
+        before = self._chosen()
+        self._find()
+        if before is None or self._chosen() != before:
+            self._open(self.list.currentRow())
+
+    def _chosen(self) -> Patient | None:
+        return self._found[self.list.currentRow()] if self.list.currentRow() >= 0 else None
+
+    def _find(self) -> None:
         text, archived = self.search.text(), self.archived.isChecked()
         self._found = search_patients(self._store, text, archived=archived, limit=_LISTED)
         self._more.setVisible(len(self._found) == _LISTED)
@@ -91,7 +105,6 @@ class PatientsScreen(QWidget):
             self.list.clear()
             self.list.addItems([f"{patient.name}\n{patient.code}" for patient in self._found])
             self.list.setCurrentRow(codes.index(self._code) if self._code in codes else 0)
-        self._open(self.list.currentRow())
 
     def _open(self, index: int) -> None:
         if index >= 0:
