@@ -11,6 +11,8 @@ import math
 import os
 import tempfile
 import time
+from array import array
+from collections.abc import MutableSequence, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from unittest.mock import patch
@@ -36,14 +38,21 @@ from clinic.ui.app import application
 from clinic.ui.display.window import PatientDisplay
 from clinic.ui.window import MainWindow
 
+Times = MutableSequence[float]
+
+
+def _times() -> Times:
+    """A list of an hour's frames would itself add 9 MB to the memory that is measured."""
+    return array("d")
+
 
 @dataclass
 class Probes:
     """Times on the LSL clock, taken where the app decides and where it paints."""
 
-    to_decision: list[float] = field(default_factory=list)
-    to_paint: list[float] = field(default_factory=list)
-    frames: list[float] = field(default_factory=list)
+    to_decision: Times = field(default_factory=_times)
+    to_paint: Times = field(default_factory=_times)
+    frames: Times = field(default_factory=_times)
     memory_mb: list[float] = field(default_factory=list)
     cores: float = 0.0
     lost_samples: int = 0
@@ -125,7 +134,7 @@ def _hold_session(store: Store, name: str, minutes: float, probes: Probes) -> No
     window.close()
 
 
-def say(what: str, seconds: list[float]) -> None:
+def say(what: str, seconds: Sequence[float]) -> None:
     median, most = 1000 * np.percentile(seconds, [50, 99])
     print(f"{what:<42}{median:>8.2f}{most:>8.2f}{len(seconds):>8}")
 
