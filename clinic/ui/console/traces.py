@@ -67,7 +67,9 @@ class Traces(QWidget):
         self._shown = np.zeros((len(self._x), len(channels)))
         self._plot.clear()
         self._plot.setBackground(colours.surface)
-        self.curves = [pg.PlotCurveItem(pen=pg.mkPen(colours.first)) for _ in channels]
+        # One pixel of blue is faint at 200%, and a wider pen takes six times as long to paint.
+        pen = pg.mkPen(colours.first if self.devicePixelRatio() < 1.5 else colours.text)
+        self.curves = [pg.PlotCurveItem(pen=pen) for _ in channels]
         for curve in self.curves:
             self._plot.addItem(curve)
         axis = self._plot.getAxis("left")
