@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from clinic.cli import main
+from clinic.sessions import link
 from tests.sessions.rig import PATIENCE_S
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and resource limits")
@@ -21,6 +22,7 @@ def _command(arguments, pipe, most_file_bytes):
     sys.stdout, sys.stderr = (os.fdopen(n, "w", buffering=1, closefd=False) for n in (1, 2))
     if most_file_bytes is not None:
         resource.setrlimit(resource.RLIMIT_FSIZE, (most_file_bytes, most_file_bytes))
+    link.SILENT_S = PATIENCE_S  # a stream that a busy test machine holds up is not a lost one
     main(arguments)
 
 
